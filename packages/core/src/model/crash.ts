@@ -1,0 +1,105 @@
+import type { Execution } from './commands';
+import type { AddressRange, Fault } from './faults';
+import type { Moment, VulkanObject } from './objects';
+import type { HostWait, Queue } from './queues';
+import type { Struct } from './values';
+
+/** Why the crash was saved. */
+export interface Trigger {
+  /** `request`: read from a live process. `unknown`: a YAML dump does not say. */
+  readonly kind: 'watchdog' | 'idle-watchdog' | 'device-lost' | 'process-death' | 'request' | 'unknown';
+  /** The call that noticed a loss, which is not its cause. */
+  readonly call?: string;
+  /** Such as `SIGSEGV`, where known. */
+  readonly signal?: string;
+  readonly exitCode?: number;
+  /** The device that it concerns; absent when it concerns the process. */
+  readonly device?: bigint;
+  /** How long nothing had advanced. */
+  readonly stalledMs?: number;
+  readonly at?: Moment;
+}
+
+export interface Instance {
+  readonly object: VulkanObject;
+  readonly application?: string;
+  readonly applicationVersion?: number;
+  readonly engine?: string;
+  readonly engineVersion?: number;
+  /** Packed as Vulkan packs versions. */
+  readonly apiVersion?: number;
+  readonly extensions: readonly string[];
+  readonly layers: readonly string[];
+  /** The layer's settings, by key. */
+  readonly settings: Readonly<Record<string, string>>;
+}
+
+export interface Device {
+  readonly object: VulkanObject;
+  readonly instance?: Instance;
+  readonly name: string;
+  readonly apiVersion?: number;
+  readonly driverVersion?: number;
+  readonly driverName?: string;
+  readonly driverInfo?: string;
+  readonly vendorId?: number;
+  readonly deviceId?: number;
+  readonly extensions: readonly string[];
+  /** The kind of progress marker in use. */
+  readonly markers: 'core' | 'amd' | 'nv' | 'none' | 'unknown';
+  readonly precise: boolean;
+  readonly frame?: number;
+  /** How long its outstanding work had made no progress, where known. */
+  readonly stalledMs?: number;
+  readonly queues: readonly Queue[];
+  readonly hostWaits: readonly HostWait[];
+  /** Command buffers that belong to no outstanding submission. */
+  readonly otherCommandBuffers: readonly Execution[];
+  readonly fault?: Fault;
+  readonly addressRanges: readonly AddressRange[];
+}
+
+export interface System {
+  readonly osName?: string;
+  readonly osVersion?: string;
+  readonly architecture?: string;
+  readonly kernel?: string;
+  readonly cpuName?: string;
+  readonly cpuCount?: number;
+  /** In bytes. */
+  readonly totalRam?: number;
+  readonly totalDisk?: number;
+  readonly availableDisk?: number;
+}
+
+/** A message from the validation layer, the loader or the driver. */
+export interface Message {
+  readonly severity: 'error' | 'warning';
+  readonly id: string;
+  readonly text: string;
+  readonly at?: Moment;
+}
+
+/** Everything known about one failure, whether it came from a capture or from a YAML dump. */
+export interface Crash {
+  readonly source: { readonly format: 'capture' | 'yaml'; readonly version: string };
+  readonly trigger: Trigger;
+  /** When the layer was loaded, as `YYYY-MM-DD HH:MM:SS` in that machine's time zone. */
+  readonly startTime?: string;
+  /** The same moment in milliseconds since 1970, where known. */
+  readonly startEpochMs?: number;
+  readonly elapsedMs?: number;
+  readonly process?: { readonly id: number; readonly executable: string };
+  readonly system: System;
+  readonly instances: readonly Instance[];
+  readonly devices: readonly Device[];
+  readonly annotations: Readonly<Record<string, string>>;
+  /** Oldest first. */
+  readonly messages: readonly Message[];
+  /** SPIR-V by `Shader.hash`, where it was saved. */
+  readonly shaderCode: ReadonlyMap<string, Uint8Array>;
+  /** About the input: cut off, repaired, unrecorded commands. */
+  readonly warnings: readonly string[];
+  /** Keys and states of a YAML dump that this version does not know, by their path. */
+  readonly unrecognized?: Struct;
+}

@@ -1,0 +1,75 @@
+import type { Execution } from './commands';
+import type { Moment, VulkanObject } from './objects';
+
+export interface QueueLabel {
+  /** The same region has the same id in every submission that it encloses. */
+  readonly id: number;
+  readonly name: string;
+  readonly color?: readonly [number, number, number, number];
+}
+
+/**
+ * A wait for, or a signal of, a semaphore. In a capture a binary semaphore is counted like a timeline:
+ * its nth signal has the value n, and so has its nth wait.
+ */
+export interface SemaphoreOperation {
+  readonly semaphore: VulkanObject;
+  readonly type: 'binary' | 'timeline';
+  readonly value: bigint;
+  /** The highest value that it is known to have reached; absent where unknown. */
+  readonly current?: bigint;
+  /** Shared with another process, device or API, which may signal it unseen. */
+  readonly external?: boolean;
+}
+
+/** One `VkSubmitInfo`, `VkSubmitInfo2` or `VkBindSparseInfo`. */
+export interface Batch {
+  readonly waits: readonly SemaphoreOperation[];
+  readonly executions: readonly Execution[];
+  readonly signals: readonly SemaphoreOperation[];
+}
+
+/** One call that gave a queue work which is not known to have finished. */
+export interface Submission {
+  /** Counts from 1 on each queue. */
+  readonly sequence: number;
+  /** `vkQueueSubmit`, `vkQueueSubmit2` or `vkQueueBindSparse`. */
+  readonly call: string;
+  readonly at?: Moment;
+  readonly fence?: VulkanObject;
+  /** Regions open on the queue itself, outermost first. */
+  readonly queueLabels: readonly QueueLabel[];
+  /** Labels inserted on the queue since the submission before. */
+  readonly insertedLabels: readonly QueueLabel[];
+  /** Regions that command buffers of earlier submissions left open, outermost first. */
+  readonly openLabels: readonly QueueLabel[];
+  readonly batches: readonly Batch[];
+}
+
+export interface Queue {
+  readonly object: VulkanObject;
+  readonly family: number;
+  readonly index: number;
+  /** `graphics`, `compute`, `transfer`, `sparse`, `protected`, `video-decode` and so on. */
+  readonly flags: readonly string[];
+  /** `submitted` above `completed` with no `submissions` means outstanding work that the source does not list. */
+  readonly submitted: number;
+  readonly completed: number;
+  /** Oldest first. */
+  readonly submissions: readonly Submission[];
+}
+
+/** A host thread inside a call that waits. */
+export interface HostWait {
+  readonly threadId: number;
+  readonly threadName?: string;
+  /** `vkWaitForFences`, `vkWaitSemaphores`, `vkQueueWaitIdle`, `vkDeviceWaitIdle` or `vkGetQueryPoolResults`. */
+  readonly call: string;
+  readonly since?: Moment;
+  readonly mode: 'all' | 'any';
+  readonly semaphores: readonly SemaphoreOperation[];
+  /** A fence that is not `signalled` and belongs to no submission has nothing to signal it, unless `external`. */
+  readonly fences: readonly { readonly fence: VulkanObject; readonly external?: boolean }[];
+  /** The queues that it waits to see idle. */
+  readonly queues: readonly VulkanObject[];
+}
