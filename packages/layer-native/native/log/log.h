@@ -1,0 +1,60 @@
+// The layer's messages: to the log target, and to the program's messengers and report callbacks.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "settings/settings.h"
+
+namespace cdl {
+
+struct LogObject {
+  VkObjectType type;
+  uint64_t handle;
+  std::string name;
+};
+
+struct LogLabel {
+  std::string name;
+  float color[4];
+};
+
+// What a message is about. Labels are outermost first.
+struct LogContext {
+  std::vector<LogObject> objects;
+  std::vector<LogLabel> queue_labels;
+  std::vector<LogLabel> command_buffer_labels;
+};
+
+// One per instance. Every method is safe from any thread.
+class Log {
+ public:
+  // `crash_folder` creates that folder if need be and returns its path, or "" if it cannot.
+  Log(const Settings& settings, const VkInstanceCreateInfo* create_info,
+      std::function<std::string()> crash_folder);
+  ~Log();
+
+  void Write(Severity severity, const std::string& text, const LogContext& context = {});
+
+  // Callbacks chained to the create info listen from construction until this is set to false, and again
+  // once it is set to true for vkDestroyInstance.
+  void SetChainedListening(bool listening);
+
+  void Add(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info);
+  void Add(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info);
+  // After these return, the callback is not running and is never called again.
+  void Remove(VkDebugUtilsMessengerEXT handle);
+  void Remove(VkDebugReportCallbackEXT handle);
+  // Whether the program has a messenger or callback that is listening. Takes no lock.
+  bool HasListeners() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace cdl
