@@ -1,0 +1,80 @@
+import type { Crash, Device, Message, StackFrame, System, Trigger } from '@cdl/core';
+import type { AddressDiagnosis } from './addresses';
+import type { Analyzer, Finding } from './analyzer';
+import type { ShaderCandidate } from './shaders';
+import type { Region, Suspect } from './suspects';
+import type { WaitGraph } from './waits';
+
+export type VerdictKind =
+  | 'hang'
+  | 'device-lost'
+  | 'page-fault'
+  | 'semaphore-deadlock'
+  | 'process-crash'
+  | 'running'
+  | 'idle'
+  | 'unknown';
+
+export interface Verdict {
+  readonly kind: VerdictKind;
+  /** One sentence. It quotes the program's names as they are, so escape it like them. */
+  readonly summary: string;
+  /** 16 hex digits, equal for the same bug across runs and machines. */
+  readonly fingerprint: string;
+}
+
+/** The circumstances of a crash, with versions spelled out. */
+export interface CrashContext {
+  readonly trigger: Trigger;
+  readonly application?: string;
+  readonly applicationVersion?: string;
+  readonly engine?: string;
+  readonly engineVersion?: string;
+  readonly gpu?: string;
+  /** The driver's name and version, as its vendor writes them. */
+  readonly driver?: string;
+  readonly apiVersion?: string;
+  readonly markers?: Device['markers'];
+  readonly precise?: boolean;
+  readonly frame?: number;
+  readonly layers: readonly string[];
+  readonly system: System;
+  readonly annotations: Readonly<Record<string, string>>;
+  readonly messages: readonly Message[];
+}
+
+/** What is established before any analyzer runs, and all that an analyzer is given. */
+export interface Investigation {
+  readonly crash: Crash;
+  /** The device that the verdict is about; absent when the crash has none. */
+  readonly device?: Device;
+  readonly verdict: Verdict;
+  /** Commands that do or wait for GPU work, likeliest first. Every work command of a region is listed. */
+  readonly suspects: readonly Suspect[];
+  /** Where each queue stopped, likeliest first. A queue that only waits for a semaphore has none. */
+  readonly regions: readonly Region[];
+  readonly waitGraph: WaitGraph;
+  /** One for each address that the driver reported. */
+  readonly addresses: readonly AddressDiagnosis[];
+  readonly context: CrashContext;
+}
+
+export interface Diagnosis extends Investigation {
+  /** Errors first. */
+  readonly findings: readonly Finding[];
+  /** What to try next, most useful first; one sentence each. */
+  readonly nextSteps: readonly string[];
+  /** About the input: cut off, repaired, unrecorded commands. */
+  readonly warnings: readonly string[];
+}
+
+export interface DiagnoseOptions {
+  /** Run after the built-in analyzers. */
+  readonly analyzers?: readonly Analyzer[];
+  /** Builds with debug information. Iterated at most once, and only when a suspect's shader lacks its source. */
+  readonly shaderCandidates?: Iterable<ShaderCandidate>;
+  /** Called when a `ShaderInfo.disassembly` is first read. */
+  readonly disassemble?: (code: Uint8Array) => string | undefined;
+  /** Adds function, file and line to frames. Called when a `Suspect.stack` is first read. */
+  readonly resolveStack?: (frames: readonly StackFrame[]) => readonly StackFrame[];
+}

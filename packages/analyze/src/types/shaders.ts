@@ -1,0 +1,51 @@
+import type { Shader } from '@cdl/core';
+
+export interface SourceFile {
+  readonly name: string;
+  /** Absent where the module names the file without embedding it. */
+  readonly text?: string;
+}
+
+export interface SourceLine {
+  readonly file: string;
+  /** Counts from 1. */
+  readonly line: number;
+  /** That line of the embedded source. */
+  readonly text?: string;
+}
+
+export interface ShaderBinding {
+  readonly set: number;
+  readonly binding: number;
+  readonly name?: string;
+  /** An array of descriptors, of which the shader may touch only some. */
+  readonly array: boolean;
+}
+
+/** A shader with what its SPIR-V tells. Suspects that share a shader share this object. */
+export interface ShaderInfo extends Shader {
+  /** The SPIR-V that ran, where the capture holds it. */
+  readonly code?: Uint8Array;
+  /** The file that defines the entry point, and its embedded text. */
+  readonly file?: string;
+  readonly source?: string;
+  /** Every file that the module names, includes too. */
+  readonly files: readonly SourceFile[];
+  /** How many loops the entry point can reach; absent without SPIR-V. */
+  readonly loopCount?: number;
+  /** Where those loops begin, as far as the module has line information. */
+  readonly loops: readonly SourceLine[];
+  /** The descriptors that the entry point statically uses; absent without SPIR-V. */
+  readonly bindings?: readonly ShaderBinding[];
+  /** The `ShaderCandidate.name` of the build that the source came from. */
+  readonly matchedFile?: string;
+  /** From `DiagnoseOptions.disassemble`, made when first read. */
+  readonly disassembly?: string;
+}
+
+/** A SPIR-V module that may be the unstripped build of a shader. Anything else is passed over. */
+export interface ShaderCandidate {
+  /** Shown to the user, so usually its path. */
+  readonly name: string;
+  readonly code: Uint8Array;
+}

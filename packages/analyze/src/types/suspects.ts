@@ -1,0 +1,66 @@
+import type {
+  Command,
+  Device,
+  Evidence,
+  Execution,
+  Queue,
+  StackFrame,
+  Submission,
+  VulkanObject,
+} from '@cdl/core';
+import type { ShaderInfo } from './shaders';
+
+/** The stretch of a queue's work in which it stopped, as narrow as the evidence allows. */
+export interface Region {
+  readonly device: Device;
+  /** Absent for a command buffer that a dump shows in flight and assigns to no submission. */
+  readonly queue?: Queue;
+  readonly submission?: Submission;
+  /** The primary command buffers that it lies in; more than one only without markers. */
+  readonly executions: readonly Execution[];
+  /**
+   * - `command`: one command.
+   * - `render-pass`: the work of one render pass.
+   * - `range`: several commands between two markers.
+   * - `submission`: nothing tells how far the submission got.
+   * - `after-end`: the markers say done and the queue does not.
+   */
+  readonly precision: 'command' | 'render-pass' | 'range' | 'submission' | 'after-end';
+  readonly evidence: Evidence;
+  /** What the evidence shows and what it leaves open, in a sentence or two. */
+  readonly explanation: string;
+  /** Why precise mode did not split a render pass in it. */
+  readonly unsplit?: string;
+  /** The markers were a copy that may be old. */
+  readonly stale: boolean;
+}
+
+/**
+ * - `in-flight`: it started and did not finish, or lies in a range that did.
+ * - `unset-event`: it waits for an event that nothing sets.
+ * - `waiting`: a barrier or wait in flight, which is usually the victim of earlier work.
+ * - `before-wait`: marked complete, but a barrier or wait after it is stuck.
+ * - `marked-complete`: marked complete, but markers can run on after a fault and the queue never confirmed them.
+ * - `unmarked`: it belongs to an unfinished submission and no marker tells more.
+ */
+export type SuspectReason =
+  'in-flight' | 'unset-event' | 'waiting' | 'before-wait' | 'marked-complete' | 'unmarked';
+
+export interface Suspect {
+  readonly region: Region;
+  readonly reason: SuspectReason;
+  /** The run of the command buffer that holds the command: a secondary's, if it is in one. */
+  readonly execution: Execution;
+  /** The `vkCmdExecuteCommands` that lead to it, outermost first; empty in a primary. */
+  readonly callers: readonly { readonly execution: Execution; readonly command: Command }[];
+  readonly commandBuffer: VulkanObject;
+  readonly command: Command;
+  /** Queue labels first, then outermost to innermost. */
+  readonly labels: readonly string[];
+  /** Null where none is bound or known, and for a command that uses none. */
+  readonly pipeline: VulkanObject | null;
+  /** Of its pipeline, or the shader objects bound. */
+  readonly shaders: readonly ShaderInfo[];
+  /** The CPU call stack that recorded it, innermost first; resolved when first read. */
+  readonly stack?: readonly StackFrame[];
+}
