@@ -33,7 +33,7 @@ export type CommandKind =
   | 'boundary';
 
 /** Remembers an answer by command name. Bounded, since a YAML dump can hold any name. */
-function byName<T>(compute: (name: string) => T): (name: string) => T {
+export function byName<T>(compute: (name: string) => T): (name: string) => T {
   const known = new Map<string, T>();
   return (name) => {
     let answer = known.get(name);
@@ -70,7 +70,7 @@ const certainKinds: readonly (readonly [RegExp, CommandKind])[] = [
 /** By the verb, so that a command invented later finds its place. */
 const likelyKinds: readonly (readonly [RegExp, CommandKind])[] = [
   [/^vkCmdDraw/, 'draw'],
-  [/^vkCmd(Dispatch|SubpassShading|Cuda?LaunchKernel|CuLaunchKernel)/, 'dispatch'],
+  [/^vkCmd(Dispatch|SubpassShading|Cu(da)?LaunchKernel)/, 'dispatch'],
   [/^vkCmdTraceRays/, 'trace-rays'],
   [/^vkCmd(Copy|Blit|Resolve|Fill|Update|Clear|Decompress)/, 'transfer'],
   [/^vkCmdBuild/, 'build'],
@@ -108,7 +108,11 @@ const idleKinds: ReadonlySet<CommandKind> = new Set([
 
 /** Whether a command does or waits for GPU work. Binds and labels do not; `vkCmdExecuteCommands` does. */
 export function isWork(command: Pick<Command, 'name' | 'tasks'>): boolean {
-  return !idleKinds.has(commandKind(command));
+  return isWorkKind(commandKind(command));
+}
+
+export function isWorkKind(kind: CommandKind): boolean {
+  return !idleKinds.has(kind);
 }
 
 const bindPointsByValue: ReadonlyMap<number | undefined, BindPoint> = new Map([

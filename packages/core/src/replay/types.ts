@@ -31,7 +31,7 @@ export interface ReplayedCommand {
   readonly renderPass: RenderPassScope | undefined;
   /** Undefined outside a render pass, and where it cannot be known. */
   readonly subpass: number | undefined;
-  /** The innermost region. A region includes the command that begins it, and not the one that ends it. */
+  /** The innermost region. A region includes the commands that begin and end it. */
   readonly region: LabelNode<ReplayedCommand> | undefined;
   /** Outermost first: the queue's, those of earlier command buffers, the primary's, its own. */
   readonly labels: readonly string[];
