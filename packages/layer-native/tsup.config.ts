@@ -1,3 +1,5 @@
 import { library } from '../../tsup.base';
 
-export default { ...library, platform: 'node', shims: true };
+const node = { ...library, platform: 'node', shims: true, clean: false };
+
+export default [node, { ...node, entry: { generate: 'generator/main.ts' }, format: 'esm', dts: false }];

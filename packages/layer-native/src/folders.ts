@@ -1,0 +1,102 @@
+import { createHash, randomUUID } from 'node:crypto';
+import {
+  accessSync,
+  constants,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { delimiter, dirname, isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { err, ok, type Result } from 'neverthrow';
+import type { LayerError } from './errors';
+import type { Environment } from './names';
+
+/** The folder that holds package.json; this file is one level below it, both in src/ and in dist/. */
+export const PACKAGE_FOLDER: string = dirname(dirname(fileURLToPath(import.meta.url)));
+
+export function dataHome(env: Environment): string {
+  return xdgFolder(env.XDG_DATA_HOME, env, '.local/share');
+}
+
+/** Where cdl's cache may be, best first. */
+export function cacheCandidates(env: Environment): string[] {
+  return [
+    join(xdgFolder(env.XDG_CACHE_HOME, env, '.cache'), 'cdl'),
+    join(env.TMPDIR || tmpdir(), `cdl-cache-${process.getuid?.()}`),
+    // The loader splits its search paths on this character.
+  ].filter((folder) => !folder.includes(delimiter));
+}
+
+/** A cache folder that exists and that only this user can write to. */
+export function cacheFolder(env: Environment): Result<string, LayerError> {
+  const candidates = cacheCandidates(env);
+  const folder = candidates.find((candidate) => makeFolder(candidate) && isPrivate(candidate));
+  if (folder) return ok(folder);
+  return err({
+    kind: 'file-system',
+    message: `Cannot write to a cache folder (tried ${candidates.join(' and ')}). Set XDG_CACHE_HOME to a folder of your own.`,
+  });
+}
+
+/** Code is loaded from the cache, so nobody else may be able to put any there. */
+export function isPrivate(folder: string): boolean {
+  try {
+    const status = lstatSync(folder);
+    return status.uid === process.getuid?.() && (status.isSymbolicLink() || (status.mode & 0o002) === 0);
+  } catch {
+    return false;
+  }
+}
+
+export function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A short folder name that stands for the given text. */
+export function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 12);
+}
+
+/** Writes a file so that a program starting at that moment sees it whole. Throws on failure. */
+export function writeWhole(path: string, text: string, mode = 0o644): void {
+  if (readText(path) === text) return;
+  mkdirSync(dirname(path), { recursive: true });
+  const partial = `${path}.${randomUUID()}.partial`;
+  try {
+    writeFileSync(partial, text, { mode });
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+}
+
+export function readText(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return undefined;
+  }
+}
+
+function makeFolder(folder: string): boolean {
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    return isWritable(folder);
+  } catch {
+    return false;
+  }
+}
+
+function xdgFolder(value: string | undefined, env: Environment, underHome: string): string {
+  return value && isAbsolute(value) ? value : join(env.HOME || homedir(), underHome);
+}

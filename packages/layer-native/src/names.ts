@@ -1,0 +1,9 @@
+export const LAYER_NAME = 'VK_LAYER_CDL_crash_diagnostic';
+export const LUNARG_LAYER_NAME = 'VK_LAYER_LUNARG_crash_diagnostic';
+
+export const LIBRARY_FILE = 'libVkLayer_cdl.so';
+export const MANIFEST_FILE = 'VkLayer_cdl.json';
+export const ALIAS_MANIFEST_FILE = 'VkLayer_cdl_as_lunarg.json';
+
+/** Environment variables, as in `process.env`. */
+export type Environment = Readonly<Record<string, string | undefined>>;
