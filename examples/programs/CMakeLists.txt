@@ -1,0 +1,14 @@
+cmake_minimum_required(VERSION 3.18)
+project(cdl_examples CXX)
+
+# Debug information lets cdl resolve the call stacks that it records.
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Debug)
+endif()
+
+add_subdirectory(common)
+
+foreach(program hang healthy)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} example_common)
+endforeach()
