@@ -1,8 +1,8 @@
 import { toBindPoint } from '../classify';
 import type { BindPoint, VulkanObject } from '../model/objects';
-import type { Struct } from '../model/values';
+import type { Struct, Value } from '../model/values';
 import { bindPointsOfStages, stageMask } from '../stages';
-import { asBigInt, asList, asNumber, asObject, isStruct } from '../values';
+import { asBigInt, asList, asNumber, asObject, isList, isStruct } from '../values';
 import { maxSlots, replaceSlots, setsAt, withBindPoint } from './state';
 import type { BoundSet, CommandState } from './types';
 
@@ -102,41 +102,37 @@ function overwrites(later: Struct, earlier: Struct): boolean {
 }
 
 /** Pushes add up for as long as the layout stays compatible. */
-export function pushDescriptors(state: CommandState, info: Struct, setBy: number): CommandState {
+function push(
+  state: CommandState,
+  targets: readonly BindPoint[],
+  info: Struct,
+  writes: Value | undefined,
+  setBy: number,
+): CommandState {
   const layout = asObject(info.layout);
   const index = asNumber(info.set) ?? 0;
-  const pushed = asList(info.pDescriptorWrites).filter(isStruct);
-  return update(state, targetsOf(info), (sets) => {
+  const pushed = asList(writes).filter(isStruct);
+  return update(state, targets, (sets) => {
     const before = sets.find((set) => set.index === index);
-    const base = before?.kind === 'push' && compatibleFor(index, before.layout, layout) ? before : undefined;
-    const kept = base?.writes.filter((earlier) => !pushed.some((later) => overwrites(later, earlier))) ?? [];
-    return place(sets, {
-      ...base,
-      kind: 'push',
-      index,
-      layout,
-      setBy,
-      writes: [...kept, ...pushed].slice(-maxSlots),
-    });
+    // A push whose writes were not recorded may have overwritten any earlier one.
+    const addsUp = isList(writes) && before?.kind === 'push' && compatibleFor(index, before.layout, layout);
+    const kept = addsUp ? before.writes.filter((old) => !pushed.some((write) => overwrites(write, old))) : [];
+    return place(sets, { kind: 'push', index, layout, setBy, writes: [...kept, ...pushed].slice(-maxSlots) });
   });
 }
 
-/** A template may overwrite any earlier write, so none is kept. */
+export function pushDescriptors(state: CommandState, info: Struct, setBy: number): CommandState {
+  return push(state, targetsOf(info), info, info.pDescriptorWrites, setBy);
+}
+
+/** A capture gives `pData` as the writes that the template makes of it. */
 export function pushTemplate(state: CommandState, info: Struct, setBy: number): CommandState {
   const bindPoint = toBindPoint(asObject(info.descriptorUpdateTemplate)?.description?.pipelineBindPoint);
-  const layout = asObject(info.layout);
-  const added: BoundSet = {
-    kind: 'push',
-    index: asNumber(info.set) ?? 0,
-    layout,
-    setBy,
-    writes: [],
-    template: info,
-  };
-  if (bindPoint !== undefined) return update(state, [bindPoint], (sets) => place(sets, added));
-  // The bind point is the template's. Where that was not recorded, the set at this index may be gone at any.
+  if (bindPoint !== undefined) return push(state, [bindPoint], info, info.pData, setBy);
+  // The bind point is the template's. Where that is not known, the set at this index may be gone at any.
+  const index = asNumber(info.set);
   const unsure = update(state, [...state.bindPoints.keys()], (sets) =>
-    sets.filter(({ index }) => index !== added.index),
+    sets.filter((set) => set.index !== index),
   );
   const other = new Map(state.other).set('vkCmdPushDescriptorSetWithTemplate', { value: info, setBy });
   return { ...unsure, other };

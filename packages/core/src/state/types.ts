@@ -29,8 +29,8 @@ export type BoundSet = Origin & {
   readonly layout: VulkanObject | undefined;
 } & (
     | { readonly kind: 'set'; readonly set: VulkanObject; readonly dynamicOffsets: readonly number[] }
-    /** One `VkWriteDescriptorSet` for each binding and first element pushed, and the last template used. */
-    | { readonly kind: 'push'; readonly writes: readonly Struct[]; readonly template?: Struct }
+    /** Each `VkWriteDescriptorSet` that no later push has overwritten, oldest first. */
+    | { readonly kind: 'push'; readonly writes: readonly Struct[] }
     /** An offset into one of `CommandState.descriptorBuffers`. */
     | { readonly kind: 'buffer'; readonly bufferIndex: number; readonly offset: bigint }
     | { readonly kind: 'embedded-samplers' }
