@@ -72,7 +72,10 @@ function accepts(setting: Setting, value: string): boolean {
     case 'enum':
       return setting.values.includes(word);
     case 'flags':
-      return word.split(/[,\s]+/).every((flag) => flag === '' || setting.values.includes(flag));
+      return (
+        /[^,\s]/.test(word) &&
+        word.split(/[, \t]+/).every((flag) => flag === '' || setting.values.includes(flag))
+      );
     case 'integer':
       return /^(\d+|0x[\da-f]+)$/.test(word) && Number(word) >= setting.min && Number(word) <= setting.max;
     case 'pairs':

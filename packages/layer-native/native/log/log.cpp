@@ -1,0 +1,138 @@
+#include "log/log.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+#include "log/listener.h"
+#include "log/target.h"
+
+namespace cdl {
+namespace {
+
+enum class Origin { kChained, kMessenger, kReportCallback };
+
+struct Subscription {
+  Listener listener;
+  Origin origin;
+  uint64_t handle;
+  bool listening = true;
+  int running = 0;  // Calls in progress, on any thread.
+};
+
+using Subscriptions = std::vector<std::shared_ptr<Subscription>>;
+
+// The callback that this thread is inside. One that calls exit() may reach Remove through the program's
+// destructors, and must not wait for itself.
+thread_local const Subscription* current_subscription = nullptr;
+
+// Non-dispatchable handles are pointers on 64-bit systems and integers elsewhere.
+template <typename Handle>
+uint64_t Bits(Handle handle) {
+  return reinterpret_cast<uint64_t>(handle);
+}
+
+}  // namespace
+
+struct Log::State {
+  State(const Settings& settings, std::function<std::string()> crash_folder)
+      : target_severity(settings.message_severity), target(settings.log_file, std::move(crash_folder)) {}
+
+  void Add(const Listener& listener, Origin origin, uint64_t handle) {
+    std::lock_guard<std::mutex> lock(mutex);
+    subscriptions.push_back(std::make_shared<Subscription>(Subscription{listener, origin, handle}));
+    Recount();
+  }
+
+  void Remove(Origin origin, uint64_t handle) {
+    std::unique_lock<std::mutex> lock(mutex);
+    for (auto it = subscriptions.begin(); it != subscriptions.end(); ++it) {
+      const std::shared_ptr<Subscription> subscription = *it;
+      if (subscription->origin != origin || subscription->handle != handle) continue;
+      subscriptions.erase(it);
+      subscription->listening = false;
+      Recount();
+      WaitUntilIdle(*subscription, lock);
+      return;
+    }
+  }
+
+  void WaitUntilIdle(const Subscription& subscription, std::unique_lock<std::mutex>& lock) {
+    const int own_calls = current_subscription == &subscription ? 1 : 0;
+    call_ended.wait(lock, [&] { return subscription.running <= own_calls; });
+  }
+
+  void Recount() {
+    bool any = false;
+    for (const auto& subscription : subscriptions) any |= subscription->listening;
+    has_listeners = any;
+  }
+
+  const uint32_t target_severity;  // Listeners have filters of their own.
+  LogTarget target;
+
+  std::mutex mutex;  // Never held while the program's code runs.
+  std::condition_variable call_ended;
+  Subscriptions subscriptions;
+  std::atomic<bool> has_listeners{false};
+};
+
+Log::Log(const Settings& settings, const VkInstanceCreateInfo* create_info,
+         std::function<std::string()> crash_folder)
+    : state_(std::make_unique<State>(settings, std::move(crash_folder))) {
+  const void* chain = create_info ? create_info->pNext : nullptr;
+  for (auto* link = static_cast<const VkBaseInStructure*>(chain); link; link = link->pNext) {
+    if (link->sType == VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT) {
+      const auto* info = reinterpret_cast<const VkDebugUtilsMessengerCreateInfoEXT*>(link);
+      state_->Add(Listener(*info), Origin::kChained, 0);
+    } else if (link->sType == VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT) {
+      const auto* info = reinterpret_cast<const VkDebugReportCallbackCreateInfoEXT*>(link);
+      state_->Add(Listener(*info), Origin::kChained, 0);
+    }
+  }
+}
+
+Log::~Log() = default;
+
+void Log::Write(Severity severity, const std::string& text, const LogContext& context) {
+  // The target comes first, since a callback may end the process.
+  if (severity & state_->target_severity) state_->target.Write(severity, text);
+  if (!HasListeners()) return;
+
+  std::unique_lock<std::mutex> lock(state_->mutex);
+  const Subscriptions snapshot = state_->subscriptions;
+  for (const auto& subscription : snapshot) {
+    if (!subscription->listening) continue;
+    ++subscription->running;
+    lock.unlock();
+    const Subscription* outer = std::exchange(current_subscription, subscription.get());
+    subscription->listener.Deliver(severity, text, context);
+    current_subscription = outer;
+    lock.lock();
+    --subscription->running;
+    state_->call_ended.notify_all();
+  }
+}
+
+void Log::SetChainedListening(bool listening) {
+  std::lock_guard<std::mutex> lock(state_->mutex);
+  for (const auto& subscription : state_->subscriptions) {
+    if (subscription->origin == Origin::kChained) subscription->listening = listening;
+  }
+  state_->Recount();
+}
+
+void Log::Add(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info) {
+  state_->Add(Listener(info), Origin::kMessenger, Bits(handle));
+}
+
+void Log::Add(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info) {
+  state_->Add(Listener(info), Origin::kReportCallback, Bits(handle));
+}
+
+void Log::Remove(VkDebugUtilsMessengerEXT handle) { state_->Remove(Origin::kMessenger, Bits(handle)); }
+void Log::Remove(VkDebugReportCallbackEXT handle) { state_->Remove(Origin::kReportCallback, Bits(handle)); }
+
+bool Log::HasListeners() const { return state_->has_listeners; }
+
+}  // namespace cdl

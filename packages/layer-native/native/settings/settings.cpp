@@ -1,0 +1,90 @@
+#include "settings/settings.h"
+
+#include "settings/paths.h"
+#include "settings/sources.h"
+#include "settings/text.h"
+#include "settings/values.h"
+#include "settings_table.h"
+
+namespace cdl {
+namespace settings {
+namespace {
+
+constexpr bool HasChoices(Key key, std::string_view choices) { return choices == kDefinitions[key].values; }
+
+// These enums and bits are positions in the table's lists.
+static_assert(HasChoices(kMarkers, "auto,core,amd,nv,none"), "Update MarkerChoice");
+static_assert(HasChoices(kDumpShaders, "off,on_crash,on_bind,all"), "Update DumpShaders");
+static_assert(HasChoices(kMessageSeverity, "error,warn,info,verbose"), "Update Severity");
+
+bool IsFor(const Entry& entry, const Definition& definition) {
+  return entry.key == definition.key || (*definition.alias && entry.key == definition.alias);
+}
+
+// The strongest entry decides. If it is empty or bad, the default holds, not a weaker entry.
+Value Resolve(const Definition& definition, const Entries& entries, std::vector<std::string>& problems) {
+  for (const Entry& entry : entries) {
+    if (!IsFor(entry, definition)) continue;
+    if (Trim(entry.value).empty()) break;
+    if (std::optional<Value> value = ParseValue(definition, entry.value)) return *value;
+    problems.push_back("Bad value \"" + entry.value + "\" for " + definition.key + " (from " + entry.origin +
+                       "). Allowed: " + definition.allowed + ". Using the default, \"" + definition.fallback +
+                       "\".");
+    break;
+  }
+  return *ParseValue(definition, definition.fallback);
+}
+
+void ReportUnknownKeys(const Entries& entries, std::vector<std::string>& problems) {
+  for (const Entry& entry : entries) {
+    bool known = false;
+    for (const Definition& definition : kDefinitions) known |= IsFor(entry, definition);
+    if (!known)
+      problems.push_back("Ignoring unknown setting \"" + entry.key + "\" (from " + entry.origin + ").");
+  }
+}
+
+void Assign(const Value (&values)[kKeyCount], Settings& out) {
+  out.output_path = values[kOutputPath].text;
+  out.trigger_watchdog_timeout = values[kTriggerWatchdogTimeout].number && values[kWatchdogTimeoutMs].number;
+  out.watchdog_timeout_ms = values[kWatchdogTimeoutMs].number;
+  out.watchdog_on_idle = values[kWatchdogOnIdle].number;
+  out.dump_shaders = static_cast<DumpShaders>(values[kDumpShaders].number);
+  out.instrument_all_commands = values[kInstrumentAllCommands].number;
+  out.sync_after_commands = values[kSyncAfterCommands].number;
+  out.trace_all_semaphores = values[kTraceAllSemaphores].number;
+  out.trace_on = values[kTraceOn].number;
+  out.message_severity = static_cast<uint32_t>(values[kMessageSeverity].number);
+  out.log_file = values[kLogFile].text;
+  out.markers = static_cast<MarkerChoice>(values[kMarkers].number);
+  out.precise = values[kPrecise].number;
+  out.provide_checkpoints = values[kProvideCheckpoints].number;
+  out.call_stacks = values[kCallStacks].number;
+  out.annotations = values[kAnnotations].pairs;
+  out.journal_limit_mb = values[kJournalLimitMb].number;
+  out.shader_limit_mb = values[kShaderLimitMb].number;
+  for (int key = 0; key < kKeyCount; ++key)
+    out.effective.emplace_back(kDefinitions[key].key, values[key].text);
+}
+
+}  // namespace
+}  // namespace settings
+
+Settings ReadSettings(const VkInstanceCreateInfo* create_info) {
+  using namespace settings;
+  Settings result;
+  Entries entries = FromEnvironment();
+  for (const Entries& weaker : {FromSettingsFile(result.problems), FromCreateInfo(create_info)}) {
+    entries.insert(entries.end(), weaker.begin(), weaker.end());
+  }
+  ReportUnknownKeys(entries, result.problems);
+
+  Value values[kKeyCount];
+  for (int key = 0; key < kKeyCount; ++key)
+    values[key] = Resolve(kDefinitions[key], entries, result.problems);
+  values[kOutputPath].text = AbsolutePath(values[kOutputPath].text);
+  Assign(values, result);
+  return result;
+}
+
+}  // namespace cdl
