@@ -14,6 +14,8 @@ export interface StackFrame {
 /** What a YAML dump says of a command, for when the commands before it are not listed. */
 export interface StatedState {
   readonly labels?: readonly string[];
+  /** `labels` is known to be the whole path, with the queue's and those of other command buffers. */
+  readonly wholePath?: boolean;
   readonly pipeline?: VulkanObject;
   readonly descriptorSets?: readonly { readonly index: number; readonly set: VulkanObject }[];
 }

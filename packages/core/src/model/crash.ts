@@ -100,6 +100,11 @@ export interface Crash {
   readonly shaderCode: ReadonlyMap<string, Uint8Array>;
   /** About the input: cut off, repaired, unrecorded commands. */
   readonly warnings: readonly string[];
+  /**
+   * The source is cut off, so what is absent proves nothing. `queues`: devices, queues, submissions and waits
+   * may be missing too. `commands`: those are whole, and only command buffers and commands may be missing.
+   */
+  readonly cutOff?: 'queues' | 'commands';
   /** Keys and states of a YAML dump that this version does not know, by their path. */
   readonly unrecognized?: Struct;
 }
