@@ -1,12 +1,7 @@
 export { diagnose } from './diagnose';
 export type { DiagnosisJson } from './json/format';
 export { type JsonOptions, toJson } from './json/to-json';
+export * from './toolkit';
 export { createGrouper } from './triage/grouper';
 export { summarize } from './triage/summarize';
-export type * from './types/addresses';
-export type * from './types/analyzer';
-export type * from './types/diagnosis';
-export type * from './types/shaders';
-export type * from './types/suspects';
 export type * from './types/triage';
-export type * from './types/waits';

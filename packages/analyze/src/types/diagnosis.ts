@@ -1,4 +1,4 @@
-import type { Crash, Device, Message, StackFrame, System, Trigger } from '@cdl/core';
+import type { Crash, Device, Message, ReplayedCrash, StackFrame, System, Trigger } from '@cdl/core';
 import type { AddressDiagnosis } from './addresses';
 import type { Analyzer, Finding } from './analyzer';
 import type { ShaderCandidate } from './shaders';
@@ -46,10 +46,12 @@ export interface CrashContext {
 /** What is established before any analyzer runs, and all that an analyzer is given. */
 export interface Investigation {
   readonly crash: Crash;
+  /** Every outstanding command with its labels and state. */
+  readonly replay: ReplayedCrash;
   /** The device that the verdict is about; absent when the crash has none. */
   readonly device?: Device;
   readonly verdict: Verdict;
-  /** Commands that do or wait for GPU work, likeliest first. Every work command of a region is listed. */
+  /** Commands that do or wait for GPU work, likeliest first. A long range is listed whole. */
   readonly suspects: readonly Suspect[];
   /** Where each queue stopped, likeliest first. A queue that only waits for a semaphore has none. */
   readonly regions: readonly Region[];

@@ -4,6 +4,7 @@ import type {
   Evidence,
   Execution,
   Queue,
+  ReplayedCommand,
   StackFrame,
   Submission,
   VulkanObject,
@@ -33,6 +34,8 @@ export interface Region {
   readonly unsplit?: string;
   /** The markers were a copy that may be old. */
   readonly stale: boolean;
+  /** Of a stuck `vkCmdWaitEvents`: the events that nothing is known to set before it. */
+  readonly unsetEvents: readonly VulkanObject[];
 }
 
 /**
@@ -55,6 +58,8 @@ export interface Suspect {
   readonly callers: readonly { readonly execution: Execution; readonly command: Command }[];
   readonly commandBuffer: VulkanObject;
   readonly command: Command;
+  /** The same command in `Investigation.replay`, with its state, descriptor sets and render pass. */
+  readonly replayed: ReplayedCommand;
   /** Queue labels first, then outermost to innermost. */
   readonly labels: readonly string[];
   /** Null where none is bound or known, and for a command that uses none. */

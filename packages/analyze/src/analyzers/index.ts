@@ -1,0 +1,22 @@
+import type { Analyzer } from '../toolkit';
+import { checkpoints } from './checkpoints';
+import { destroyedObjects } from './destroyed-objects';
+import { deviceFault } from './device-fault';
+import { messages } from './messages';
+import { missingPipeline } from './missing-pipeline';
+import { misuse } from './misuse';
+import { shaderAbort } from './shader-abort';
+import { shaderLoops } from './shader-loops';
+import { waits } from './waits';
+
+export const builtInAnalyzers: readonly Analyzer[] = [
+  shaderAbort,
+  deviceFault,
+  destroyedObjects,
+  misuse,
+  missingPipeline,
+  waits,
+  shaderLoops,
+  checkpoints,
+  messages,
+];

@@ -1,0 +1,126 @@
+import {
+  baseName,
+  type Crash,
+  objectsIn,
+  type ReplayedCommand,
+  type ReplayedExecution,
+  type VulkanObject,
+} from '@cdl/core';
+import type { Examination } from './examine';
+import { hashBytes } from './hash';
+import { hasOutstandingWork } from './situation';
+import type { Stop } from './suspects/stops';
+import type { WaitRoot } from './types/waits';
+import { commonPrefix, deadlockOf } from './verdict';
+
+/*
+ * A fingerprint is made of where the work stopped, in the program's own names. The verdict's kind stays out:
+ * one bug hangs one driver and loses the device on another, and a YAML dump does not say which happened.
+ * So do parameters and whatever needs SPIR-V. Changing what goes in regroups every user's crashes.
+ */
+
+type Part = string | readonly Part[];
+
+/** Up to this many different commands identify a range by themselves; more than that vary with the scene. */
+const MAX_SITES = 4;
+
+/** Without handles, addresses and frame numbers. Small numbers stay: `blur 3x3` is not `blur 5x5`. */
+function stableName(name: string | undefined): string {
+  return (name ?? '')
+    .replace(/0x[\da-f]{3,}|\b(?=[a-f]{0,31}\d)[\da-f]{8,32}\b/gi, '#')
+    .replace(/(frame[\W_]{0,4})\d+/gi, '$1#')
+    .replace(/\d{5,}/g, '#');
+}
+
+/** Also without counters, for labels and for objects that a program keeps several of. */
+function countless(name: string | undefined): string {
+  return stableName(name)
+    .replace(/(?<![a-z\d])\d+(?![a-z\d])|\d{3,}/gi, '#')
+    .replace(/#(?:[.,:]#)+/g, '#');
+}
+
+const namesOf = (objects: readonly (VulkanObject | undefined)[]): string[] =>
+  [...new Set(objects.map((object) => countless(object?.name)))].filter(Boolean).sort();
+
+const buffersOf = (executions: readonly ReplayedExecution[]): string[] =>
+  namesOf(executions.map(({ execution }) => execution.recording.commandBuffer));
+
+/** By name where there is one, which outlives edits to the shader and is all that a YAML dump has. */
+function programOf({ pipeline }: ReplayedCommand): string[] {
+  if (pipeline.kind !== 'bound') return [];
+  if (pipeline.pipeline?.name) return [stableName(pipeline.pipeline.name)];
+  const shaders = pipeline.shaders.map(({ module, hash }) => stableName(module?.name) || (hash ?? ''));
+  return shaders.filter(Boolean).sort();
+}
+
+function siteOf(command: ReplayedCommand): string {
+  const labels = command.labels.map(countless);
+  const subject = command.bindPoint ? programOf(command) : namesOf(objectsIn(command.command.parameters));
+  const buffer = labels.length + subject.length === 0 ? buffersOf([command.owner]) : [];
+  return JSON.stringify([baseName(command.name), labels, subject, buffer]);
+}
+
+function rangeOf(commands: readonly ReplayedCommand[], stop: Stop): Part {
+  const sites = new Set<string>();
+  for (const command of commands) {
+    if (sites.add(siteOf(command)).size > MAX_SITES) break;
+  }
+  if (sites.size <= MAX_SITES) return [...sites].sort();
+  const labels = commonPrefix(commands.map((command) => command.labels)).map(countless);
+  const attachments = namesOf(objectsIn(commands[0]?.renderPass?.info));
+  // Labels around a whole frame say little, so the first command stands for the rest unless the pass has names.
+  const named =
+    stop.precision === 'render-pass' &&
+    (labels.some((label) => !/frame/i.test(label)) || attachments.length > 0);
+  return ['range', labels, attachments, named ? '' : ([...sites][0] ?? '')];
+}
+
+function stopOf(stop: Stop): Part {
+  const [first] = stop.picks;
+  if (!first) return ['no command', buffersOf(stop.executions)];
+  // With exact markers the oldest unfinished command holds the rest, and how far they ran ahead is chance.
+  if (stop.precision !== 'render-pass' && stop.precision !== 'submission') return [siteOf(first.command)];
+  const alike = stop.picks.filter(({ reason }) => reason === first.reason);
+  return rangeOf(
+    alike.map(({ command }) => command),
+    stop,
+  );
+}
+
+function rootOf(root: WaitRoot, { waitGraph, positions }: Examination): Part {
+  const awaited = root.nodes
+    .flatMap((id) => waitGraph.nodes[id] ?? [])
+    .filter(({ kind }) => kind !== 'queue');
+  const names = namesOf(awaited.map(({ object }) => object));
+  const held = positions.all.filter(({ queue }) =>
+    root.victims.some((id) => waitGraph.nodes[id]?.queue === queue),
+  );
+  const buffers =
+    names.length > 0
+      ? []
+      : buffersOf(held.flatMap(({ steps, frontier }) => steps[frontier]?.executions ?? []));
+  const waiter = held.length > 0 ? 'queue' : 'host';
+  return [root.kind === 'cycle' ? 'cycle' : 'unsignalled', awaited[0]?.kind ?? '', waiter, names, buffers];
+}
+
+function causeOf(crash: Crash, examination: Examination | undefined): Part {
+  const deadlock = examination && deadlockOf(examination);
+  if (deadlock) return rootOf(deadlock, examination);
+  const stop = examination?.stops[0];
+  if (stop) return stopOf(stop);
+  if (examination && hasOutstandingWork(examination.device)) return 'unlisted';
+  const { kind, signal = '' } = crash.trigger;
+  const stuckIn = examination?.situation === 'stall' ? examination.device.hostWaits[0]?.call : undefined;
+  return ['no work', kind === 'device-lost' || kind === 'process-death' ? kind : '', signal, stuckIn ?? ''];
+}
+
+export function fingerprintOf(crash: Crash, examination: Examination | undefined): string {
+  const instance = examination?.device.instance ?? crash.instances[0];
+  const fault = examination?.situation === 'page-fault' ? examination.addresses[0] : undefined;
+  const parts: Part = [
+    instance?.application ?? '',
+    causeOf(crash, examination),
+    fault ? [fault.address.type, fault.relation, namesOf([fault.range?.object])] : [],
+  ];
+  return hashBytes(new TextEncoder().encode(JSON.stringify(parts)));
+}

@@ -1,0 +1,133 @@
+import { hasOutstandingWork } from './situation';
+import { describeAs, describeObject, listOf } from './text';
+import type { Investigation } from './types/diagnosis';
+
+type Advice = (investigation: Investigation) => string | false | undefined;
+
+const isDump = ({ crash }: Investigation): boolean => crash.source.format === 'yaml';
+const isLost = ({ verdict }: Investigation): boolean =>
+  verdict.kind === 'device-lost' || verdict.kind === 'page-fault';
+
+const checkAddress: Advice = ({ addresses: [fault], verdict }) => {
+  if (verdict.kind !== 'page-fault' || !fault) return false;
+  if (!fault.range)
+    return 'Check the device addresses and descriptors that the suspect is given: one may be stale or never set.';
+  const resource = describeObject(fault.range.object);
+  if (fault.relation === 'freed')
+    return `Keep ${resource} and its memory until the work that uses it has finished.`;
+  if (fault.relation === 'past-end')
+    return `Check the indices, offsets and sizes with which ${resource} is accessed.`;
+  return `Check that ${resource} is bound and resident there, and that its usage allows this access.`;
+};
+
+const setEvent: Advice = ({ regions: [region], verdict }) => {
+  if (!region?.unsetEvents.length || verdict.kind === 'running') return false;
+  const events = listOf(region.unsetEvents.map((event) => describeAs('event', event)));
+  return `Set ${events} before the wait: earlier on the same queue, or from the host before submitting.`;
+};
+
+const breakDeadlock: Advice = ({
+  verdict,
+  waitGraph: {
+    roots: [root],
+    nodes,
+  },
+}) => {
+  if (verdict.kind !== 'semaphore-deadlock' || !root) return false;
+  const label = nodes[root.nodes[0] ?? 0]?.label;
+  if (root.kind === 'cycle')
+    return 'Break the cycle: submit one of these signals ahead of the wait that holds its queue.';
+  if (root.kind === 'external') return `Check the other process, device or API that should signal ${label}.`;
+  return `Find the submission or host call that should signal ${label}, and why it was not made.`;
+};
+
+const narrowDown: Advice = (investigation) => {
+  const { regions, suspects, device, verdict } = investigation;
+  const region = suspects[0]?.region ?? regions[0];
+  if (!device || verdict.kind === 'semaphore-deadlock') return false;
+  if (isDump(investigation) && suspects.length === 0 && hasOutstandingWork(device)) {
+    return "Reproduce it under `cdl run`, which names the command on any GPU; LunarG's layer lists more with dump_command_buffers=all and dump_commands=all.";
+  }
+  if (region?.stale)
+    return 'Run under `cdl run --watchdog MS` with a short time, so that markers are read while the process lives.';
+  if (region?.precision === 'submission' && device.markers === 'none')
+    return 'Turn markers on with CDL_MARKERS=auto to narrow this to one command.';
+  if (region?.unsplit)
+    return 'To narrow this to one draw, split the render pass in the program, or use a GPU with AMD or NV markers.';
+  if (region?.precision === 'render-pass' && !device.precise) {
+    return 'Run again with `cdl run --precise` (or CDL_PRECISE=true) to narrow the render pass to one draw.';
+  }
+  const overlaps =
+    region?.precision === 'range' ||
+    region?.precision === 'after-end' ||
+    suspects[0]?.reason === 'before-wait';
+  const synced = device.instance?.settings.sync_after_commands === 'true';
+  if (overlaps && !synced && suspects.length > 1 && verdict.kind !== 'running') {
+    return 'Run again with CDL_SYNC_AFTER_COMMANDS=true, so that commands cannot overlap.';
+  }
+  return false;
+};
+
+const readShader: Advice = (investigation) => {
+  const {
+    suspects: [suspect],
+    verdict,
+  } = investigation;
+  if (!suspect?.replayed.bindPoint || verdict.kind === 'running') return false;
+  const { shaders } = suspect;
+  if (isDump(investigation)) {
+    return suspect.replayed.pipeline.kind === 'unknown'
+      ? 'Reproduce it under `cdl run` to learn the pipeline and shaders, which this dump does not hold.'
+      : 'Reproduce it under `cdl run` to see the shader source and all bound state.';
+  }
+  if (verdict.kind === 'hang' && shaders.some(({ loops }) => loops.length > 0)) {
+    return "Check what ends the shader's loops, and the size of the work.";
+  }
+  if (shaders.length === 0 || shaders.some(({ source }) => source)) return false;
+  return shaders.some(({ code }) => code)
+    ? 'To see the shader source, compile it with debug information (-g) and pass that build with `cdl dump --shaders DIR`.'
+    : 'To see the shader source, pass its build with `cdl dump --shaders DIR`, or run with CDL_DUMP_SHADERS=on_crash.';
+};
+
+const raiseWatchdog: Advice = ({ crash, suspects }) =>
+  crash.trigger.kind === 'watchdog' &&
+  suspects[0]?.reason === 'in-flight' &&
+  'If this work is only slow, allow it more time with `cdl run --watchdog MS`.';
+
+const validate: Advice = (investigation) =>
+  (isLost(investigation) ||
+    (investigation.verdict.kind === 'process-crash' && investigation.suspects.length > 0)) &&
+  !investigation.context.layers.includes('VK_LAYER_KHRONOS_validation') &&
+  'Run with the Khronos validation layer and its GPU-assisted validation, which finds out-of-bounds accesses.';
+
+const recordStacks: Advice = (investigation) => {
+  const {
+    suspects: [suspect],
+    verdict,
+  } = investigation;
+  if (!suspect || isDump(investigation) || verdict.kind === 'running') return false;
+  return (
+    suspect.labels.length === 0 &&
+    !suspect.command.stack &&
+    'Add debug labels, or set CDL_CALL_STACKS=true, to see which code recorded the command.'
+  );
+};
+
+const lookAgain: Advice = ({ verdict }) =>
+  verdict.kind === 'running' && 'If the program seems stuck, take another dump in a few seconds.';
+
+const ADVICE: readonly Advice[] = [
+  checkAddress,
+  setEvent,
+  breakDeadlock,
+  narrowDown,
+  readShader,
+  validate,
+  raiseWatchdog,
+  recordStacks,
+  lookAgain,
+];
+
+export function nextStepsOf(investigation: Investigation): string[] {
+  return ADVICE.flatMap((advice) => advice(investigation) || []);
+}

@@ -1,0 +1,64 @@
+import { isObject } from '@cdl/core';
+import { errorText } from './text';
+import type { Analyzer, Finding, Observation, Severity } from './types/analyzer';
+import type { Investigation } from './types/diagnosis';
+
+const SEVERITIES: readonly Severity[] = ['error', 'warning', 'info'];
+/** Stops a generator that never ends. */
+const MAX_FINDINGS = 1000;
+
+/** An analyzer may be plain JavaScript, so nothing that it returns is taken on trust. */
+function checked(value: unknown, { suspects }: Investigation): Observation {
+  const { severity, message, suspect, objects } = Object(value) as Partial<Observation>;
+  if (!severity || !SEVERITIES.includes(severity) || typeof message !== 'string') {
+    throw new Error('each finding needs a message and a severity of "error", "warning" or "info"');
+  }
+  if (suspect !== undefined && !suspects.includes(suspect)) {
+    throw new Error('the suspect of a finding must be one of those that the analyzer was given');
+  }
+  const areObjects =
+    Array.isArray(objects) && [...objects].every((each) => isObject(each) && typeof each.handle === 'bigint');
+  if (objects !== undefined && !areObjects)
+    throw new Error('the objects of a finding must be Vulkan objects');
+  return { severity, message, ...(suspect && { suspect }), ...(objects && { objects: [...objects] }) };
+}
+
+function observationsOf(analyzer: Analyzer, investigation: Investigation): Iterable<unknown> {
+  if (typeof analyzer?.analyze !== 'function') throw new Error('it has no analyze function');
+  const result: unknown = analyzer.analyze(investigation) ?? [];
+  if (result instanceof Promise) {
+    // Left unhandled, its rejection would end the process.
+    result.catch(() => undefined);
+    throw new Error('analyze must be synchronous, but it returned a promise');
+  }
+  if (typeof result !== 'object' || !(Symbol.iterator in Object(result))) {
+    throw new Error('analyze must return an array of findings, or be a generator');
+  }
+  return result as Iterable<unknown>;
+}
+
+function run(analyzer: Analyzer, investigation: Investigation): Finding[] {
+  const findings: Finding[] = [];
+  let name = 'unnamed';
+  try {
+    if (typeof analyzer?.name === 'string' && analyzer.name) name = analyzer.name;
+    for (const value of observationsOf(analyzer, investigation)) {
+      if (findings.length === MAX_FINDINGS) throw new Error(`it was stopped after ${MAX_FINDINGS} findings`);
+      findings.push({ analyzer: name, ...checked(value, investigation) });
+    }
+  } catch (error) {
+    findings.push({
+      analyzer: name,
+      severity: 'warning',
+      message: `Analyzer "${name}" failed: ${errorText(error)}`,
+    });
+  }
+  return findings;
+}
+
+/** Errors first, and otherwise in the order of the analyzers. */
+export function runAnalyzers(analyzers: readonly Analyzer[], investigation: Investigation): Finding[] {
+  return analyzers
+    .flatMap((analyzer) => run(analyzer, investigation))
+    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
+}

@@ -1,0 +1,88 @@
+import type { Crash, Shader } from '@cdl/core';
+import { decode } from '../spirv/binary';
+import { errorText } from '../text';
+import type { DiagnoseOptions } from '../types/diagnosis';
+import type { ShaderCandidate, ShaderInfo } from '../types/shaders';
+import { describeShader, type ShaderFacts } from './describe';
+import { type Match, matchShaders } from './match';
+
+const NO_FACTS: ShaderFacts = { files: [], loops: [] };
+
+const keyOf = (shader: Shader): string =>
+  `${shader.hash} ${shader.module?.handle} ${shader.stage} ${shader.entry}`;
+
+/** Reads each shader of a crash once. */
+export class ShaderLibrary {
+  readonly warnings = new Set<string>();
+  private readonly infos = new Map<string, ShaderInfo>();
+  private readonly lists = new WeakMap<readonly Shader[], readonly ShaderInfo[]>();
+  private matches = new Map<string, Match>();
+
+  constructor(
+    private readonly crash: Crash,
+    private readonly options: DiagnoseOptions,
+  ) {}
+
+  /** Looks among the caller's candidates for those of these shaders that lack their source. */
+  findSources(shaders: Iterable<Shader>): void {
+    const { shaderCandidates } = this.options;
+    if (!shaderCandidates) return;
+    const wanted = new Map<string, Uint8Array | undefined>();
+    for (const shader of shaders) {
+      const { hash, code, source } = this.info(shader);
+      if (hash && !source) wanted.set(hash, code);
+    }
+    if (wanted.size === 0) return;
+    this.matches = matchShaders(wanted, this.untilError(shaderCandidates));
+    this.infos.clear();
+  }
+
+  infosOf(shaders: readonly Shader[]): readonly ShaderInfo[] {
+    const list = this.lists.get(shaders) ?? Object.freeze(shaders.map((shader) => this.info(shader)));
+    this.lists.set(shaders, list);
+    return list;
+  }
+
+  private info(shader: Shader): ShaderInfo {
+    const key = keyOf(shader);
+    const info = this.infos.get(key) ?? this.read(shader);
+    this.infos.set(key, info);
+    return info;
+  }
+
+  private read(shader: Shader): ShaderInfo {
+    const match = this.matches.get(shader.hash ?? '');
+    const code = match?.code ?? this.crash.shaderCode.get(shader.hash ?? '');
+    const richest = match?.build?.code ?? code;
+    const { disassemble } = this.options;
+    let disassembly: { readonly text: string | undefined } | undefined;
+    return Object.freeze({
+      ...shader,
+      ...(richest ? this.facts(richest, shader) : NO_FACTS),
+      ...(code && { code }),
+      ...(match?.build && { matchedFile: match.build.name }),
+      get disassembly(): string | undefined {
+        disassembly ??= { text: richest && disassemble?.(richest) };
+        return disassembly.text;
+      },
+    });
+  }
+
+  private facts(code: Uint8Array, shader: Shader): ShaderFacts {
+    return decode(code).match(
+      (binary) => describeShader(binary, shader),
+      (error) => {
+        this.warnings.add(`Shader ${shader.hash} cannot be read: ${error.message}.`);
+        return NO_FACTS;
+      },
+    );
+  }
+
+  private *untilError(candidates: Iterable<ShaderCandidate>): Generator<ShaderCandidate> {
+    try {
+      yield* candidates;
+    } catch (error) {
+      this.warnings.add(`The search for unstripped shaders ended early: ${errorText(error)}`);
+    }
+  }
+}

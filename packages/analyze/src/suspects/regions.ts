@@ -1,0 +1,110 @@
+import type { Device, Evidence, ReplayedCommand } from '@cdl/core';
+import { describeAs, listOf, plural, sentence } from '../text';
+import type { Region } from '../types/suspects';
+import { describeQueue } from '../waits/graph';
+import type { Stop } from './stops';
+
+const WITNESSES: Readonly<Record<Evidence, string>> = {
+  core: 'core markers',
+  amd: 'AMD buffer markers',
+  nv: 'NV checkpoints',
+  dump: "the dump's markers",
+  queue: 'markers',
+};
+
+/** `command buffer "streaming"`, or the submission where it has none. */
+export function describeExtent({ executions, submission, position }: Stop): string {
+  const buffers = executions.map(({ execution }) =>
+    describeAs('command buffer', execution.recording.commandBuffer),
+  );
+  if (buffers.length > 0) return listOf(buffers);
+  return `a ${submission?.call ?? 'submission'}${position ? ` on ${describeQueue(position.queue)}` : ''}`;
+}
+
+function describePlace(command: ReplayedCommand): string {
+  const buffer = describeAs('command buffer', command.owner.execution.recording.commandBuffer);
+  return `${command.name}, command ${command.id} of ${buffer}`;
+}
+
+export const countInFlight = ({ picks }: Stop): number =>
+  picks.filter(({ reason }) => reason === 'in-flight' || reason === 'waiting').length;
+
+function explainWork(stop: Stop, unsplit: string | undefined): string {
+  const witness = WITNESSES[stop.evidence];
+  const first = stop.picks[0]?.command;
+  const count = plural(countInFlight(stop), 'command');
+  let text = sentence(
+    `${witness} leave ${count} in flight in ${describeExtent(stop)}, and any of them may be at fault`,
+  );
+  if (stop.precision === 'command' && first) {
+    text = sentence(`${witness} leave one command in flight: ${describePlace(first)}`);
+  } else if (stop.precision === 'render-pass') {
+    text = sentence(`${witness} narrow this only to one render pass, so any of its ${count} may be at fault`);
+  }
+  if (unsplit) text += ` Precise mode could not split the pass: ${unsplit.replace(/\.$/, '')}.`;
+  if (stop.picks.some(({ reason }) => reason === 'marked-complete' || reason === 'before-wait')) {
+    text += ' Markers can run on after a fault, so the work just before is suspect too.';
+  }
+  return text;
+}
+
+function explainWait(stop: Stop): string {
+  const at = sentence(`${WITNESSES[stop.evidence]} stop at ${stop.stuckAt && describePlace(stop.stuckAt)}`);
+  if (stop.unsetEvents) {
+    const events = listOf(stop.unsetEvents.map((event) => describeAs('event', event)));
+    return `${at} Neither the host nor an outstanding command before it was seen to set ${events}.`;
+  }
+  return stop.picks.some(({ reason }) => reason === 'before-wait')
+    ? `${at} A stuck barrier or wait is usually the victim of the work before it.`
+    : at;
+}
+
+function explain(stop: Stop, unsplit: string | undefined, stale: boolean): string {
+  const witness = WITNESSES[stop.evidence];
+  const extent = describeExtent(stop);
+  switch (stop.kind) {
+    case 'work':
+      return explainWork(stop, unsplit);
+    case 'unset-event':
+    case 'wait':
+      return explainWait(stop);
+    case 'unlisted':
+      return sentence(`${extent} was in flight, but the commands that were running are not listed`);
+    case 'after-end':
+      return stop.picks.length > 0
+        ? sentence(
+            `${witness} say that the work in ${extent} is done and the queue does not; they can run on after a fault`,
+          )
+        : sentence(
+            `${witness} show no command in flight in ${extent}, though the queue has not reported it finished`,
+          );
+    case 'unmarked':
+      return stale
+        ? sentence(
+            `the markers are a copy that may be old, so any later command of ${extent} may be at fault`,
+          )
+        : sentence(`no marker tells how far the queue got in ${extent}`);
+    case 'not-started':
+      return stop.executions.length > 0
+        ? sentence(`${extent} was submitted, and no marker shows that it started`)
+        : sentence(`${extent} has not finished, and holds no unfinished command`);
+  }
+}
+
+export function regionOf(stop: Stop, device: Device): Region {
+  const inFlight = stop.picks.find(({ reason }) => reason === 'in-flight')?.command;
+  const unsplit = countInFlight(stop) > 1 ? inFlight?.renderPass?.begin?.command.unsplit : undefined;
+  const stale = stop.executions.some(({ execution }) => execution.progress.stale);
+  return Object.freeze({
+    device,
+    queue: stop.position?.queue,
+    submission: stop.submission,
+    executions: stop.executions.map(({ execution }) => execution),
+    precision: stop.precision,
+    evidence: stop.evidence,
+    explanation: explain(stop, unsplit, stale),
+    unsplit,
+    stale,
+    unsetEvents: stop.unsetEvents ?? [],
+  });
+}

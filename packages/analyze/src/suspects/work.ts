@@ -1,0 +1,57 @@
+import { type CommandKind, isWork, type ReplayedCommand, type ReplayedExecution } from '@cdl/core';
+
+const WAITS: ReadonlySet<CommandKind> = new Set(['barrier', 'wait', 'event']);
+const PASS_EDGES: ReadonlySet<CommandKind> = new Set(['begin-pass', 'next-subpass', 'end-pass']);
+
+/** It only waits for other work. */
+export const isWait = ({ kind }: ReplayedCommand): boolean => WAITS.has(kind);
+const isPassEdge = ({ kind }: ReplayedCommand): boolean => PASS_EDGES.has(kind);
+
+/**
+ * The work of command buffers in running order. Secondaries stand in for the command that executes them,
+ * unless their commands are not listed.
+ */
+export function workIn(
+  executions: readonly ReplayedExecution[],
+  work: ReplayedCommand[] = [],
+): ReplayedCommand[] {
+  for (const { commands } of executions) {
+    for (const command of commands) {
+      if (command.secondaries.some((each) => each.commands.length > 0)) workIn(command.secondaries, work);
+      else if (isWork(command.command)) work.push(command);
+    }
+  }
+  return work;
+}
+
+const isOpen = ({ status }: ReplayedCommand): boolean => status === 'in-flight' || status === 'unknown';
+
+/** Whether markers leave it open that a command is running. */
+export function mayBeRunning(command: ReplayedCommand): boolean {
+  const { caller, execution } = command.owner;
+  if (!isOpen(command)) return false;
+  // A secondary without markers of its own is as far as the command that executes it.
+  const marked = execution.progress.state === 'in-flight' && execution.progress.evidence !== 'queue';
+  return !caller || (marked && !execution.progress.stale) || mayBeRunning(caller);
+}
+
+/** The commands that begin and end a render pass count only where it holds nothing else that does work. */
+export function withoutPassEdges(work: readonly ReplayedCommand[]): ReplayedCommand[] {
+  const filled = new Set(
+    work.filter((each) => !isPassEdge(each) && !isWait(each)).map((each) => each.renderPass),
+  );
+  return work.filter((each) => !isPassEdge(each) || !filled.has(each.renderPass));
+}
+
+/** What a barrier at the end of `work` waits for: the work back to the barrier before that, nearest first. */
+export function lastGroup(work: readonly ReplayedCommand[]): ReplayedCommand[] {
+  const group: ReplayedCommand[] = [];
+  let substantial = false;
+  for (const command of work.toReversed()) {
+    // A timestamp or query between two barriers is not what they wait for.
+    if (!isWait(command)) substantial ||= command.kind !== 'other-work';
+    else if (substantial && command.kind !== 'event' && !command.renderPass) break;
+    if (!isWait(command)) group.push(command);
+  }
+  return withoutPassEdges(group);
+}

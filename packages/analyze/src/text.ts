@@ -1,0 +1,45 @@
+import { formatHandle, type VulkanObject } from '@cdl/core';
+
+const NOUNS: ReadonlyMap<string, string> = new Map([
+  ['', 'object'],
+  ['VkDeviceMemory', 'memory'],
+  ['VkShaderEXT', 'shader object'],
+]);
+
+function nounOf(type: string): string {
+  const words = type.replace(/^Vk/, '').replace(/(?<=[a-z])[A-Z]{2,4}$/, '');
+  return NOUNS.get(type) ?? words.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
+}
+
+/** An object as findings word it: `image view "albedo"`, or with its handle where it has no name. */
+export function describeObject(object: VulkanObject): string {
+  return describeAs(nounOf(object.type), object);
+}
+
+/** For where the place of an object tells its type, which a YAML dump does not. */
+export function describeAs(noun: string, object: VulkanObject): string {
+  return `${noun} ${object.name ? `"${object.name}"` : formatHandle(object.handle)}`;
+}
+
+export function plural(count: number | bigint, noun: string): string {
+  return `${count} ${noun}${Number(count) === 1 ? '' : 's'}`;
+}
+
+export function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+}
+
+/** `a, b and c`; past four items, the first three and a count. */
+export function listOf(items: readonly string[]): string {
+  const shown = items.length > 4 ? [...items.slice(0, 3), `${items.length - 3} more`] : items;
+  return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
+}
+
+/** Anything can be thrown, even a value that throws again when it is printed. */
+export function errorText(error: unknown): string {
+  try {
+    return String(error instanceof Error ? error.message : error);
+  } catch {
+    return 'a value that cannot be printed';
+  }
+}
