@@ -179,22 +179,22 @@ importers:
       '@cdl/core':
         specifier: workspace:^
         version: link:../core
-      fflate:
-        specifier: ^0.8.2
-        version: 0.8.4
       neverthrow:
         specifier: ^8.2.0
         version: 8.2.0
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
     devDependencies:
       ajv:
         specifier: ^8.20.0
         version: 8.20.0
+      fflate:
+        specifier: ^0.8.2
+        version: 0.8.4
       ts-json-schema-generator:
         specifier: 2.4.0
         version: 2.4.0
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
 
 packages:
 

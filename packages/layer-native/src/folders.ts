@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import {
   accessSync,
   constants,
+  existsSync,
   lstatSync,
   mkdirSync,
   readFileSync,
@@ -68,23 +69,15 @@ export function digest(text: string): string {
 }
 
 /** Writes a file so that a program starting at that moment sees it whole. Throws on failure. */
-export function writeWhole(path: string, text: string, mode = 0o644): void {
-  if (readText(path) === text) return;
+export function writeWhole(path: string, content: string | Buffer, mode = 0o644): void {
+  if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
   mkdirSync(dirname(path), { recursive: true });
   const partial = `${path}.${randomUUID()}.partial`;
   try {
-    writeFileSync(partial, text, { mode });
+    writeFileSync(partial, content, { mode });
     renameSync(partial, path);
   } finally {
     rmSync(partial, { force: true });
-  }
-}
-
-export function readText(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return undefined;
   }
 }
 

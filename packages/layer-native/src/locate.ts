@@ -1,5 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { err, ok, type Result } from 'neverthrow';
 import { compile } from './compile/cmake';
 import { missingTools } from './compile/requirements';
@@ -11,7 +11,6 @@ import {
   isPrivate,
   isWritable,
   PACKAGE_FOLDER,
-  readText,
   writeWhole,
 } from './folders';
 import { layerManifest } from './manifest';
@@ -36,11 +35,7 @@ export interface BuildOptions {
   readonly onProgress?: (message: string) => void;
 }
 
-export const PREBUILT_FOLDER: string = join(
-  PACKAGE_FOLDER,
-  'prebuilt',
-  `${process.platform}-${process.arch}`,
-);
+const PREBUILT_FOLDER = join(PACKAGE_FOLDER, 'prebuilt', `${process.platform}-${process.arch}`);
 
 /** The layer's library, if there is one already. Builds nothing. */
 export function findLayer(env: Environment = process.env): Result<Layer, LayerError> {
@@ -70,7 +65,7 @@ export async function ensureLayer(options: BuildOptions = {}): Promise<Result<La
 /** Builds the layer from its sources, or brings an earlier build up to date. */
 export async function buildLayer(options: BuildOptions = {}): Promise<Result<Layer, LayerError>> {
   const env = options.env ?? process.env;
-  const defines = { CDL_WERROR: env.CDL_WERROR === '1' ? 'ON' : 'OFF' };
+  const defines: Record<string, string> = env.CDL_WERROR ? { CDL_WERROR: env.CDL_WERROR } : {};
   const built = await build({ what: 'the layer', source: PACKAGE_FOLDER, name: 'build', defines }, options);
   return built.andThen((folder): Result<Layer, LayerError> => {
     try {
@@ -91,7 +86,7 @@ export async function ensureProgram(
   const file = `cdl-${program}`;
   const withLayer = buildFolders('build', env).map((folder) => join(folder, 'tools'));
   const found = firstExisting([...withLayer, ...buildFolders('build-tools', env), PREBUILT_FOLDER], file);
-  if (found) return ok(found);
+  if (found) return runnable(found, env);
 
   // The programs build on their own in seconds, so `cdl doctor` works even where the layer does not build.
   const source = join(PACKAGE_FOLDER, 'tools');
@@ -102,6 +97,20 @@ export async function ensureProgram(
     needsShaders: program === 'demo',
   };
   return (await build(target, options)).map((folder) => join(folder, file));
+}
+
+/** Some package managers drop the permission to execute. The install may be read-only, so run a copy. */
+function runnable(program: string, env: Environment): Result<string, LayerError> {
+  if (statSync(program).mode & 0o100) return ok(program);
+  return cacheFolder(env).andThen((cache) => {
+    const copy = join(cachedBuilds(cache), basename(program));
+    try {
+      writeWhole(copy, readFileSync(program), 0o755);
+      return ok(copy);
+    } catch (cause) {
+      return err(fileSystemError(`copy ${program}`, cause));
+    }
+  });
 }
 
 interface Target {
@@ -139,7 +148,8 @@ function buildFolders(name: string, env: Environment): string[] {
 
 /** Keyed by place and package.json, so that an upgrade never picks up the old version's build. */
 function cachedBuilds(cache: string): string {
-  return join(cache, 'builds', digest(PACKAGE_FOLDER + readText(join(PACKAGE_FOLDER, 'package.json'))));
+  const manifest = readFileSync(join(PACKAGE_FOLDER, 'package.json'), 'utf8');
+  return join(cache, 'builds', digest(PACKAGE_FOLDER + manifest));
 }
 
 function firstExisting(folders: readonly string[], file: string): string | undefined {

@@ -1,0 +1,39 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export interface Manifest {
+  readonly name: string;
+  readonly version: string;
+  readonly dependencies?: Record<string, string>;
+  readonly [field: string]: unknown;
+}
+
+export const root: string = fileURLToPath(new URL('..', import.meta.url));
+
+export function packageFolder(name: string): string {
+  return join(root, 'packages', name);
+}
+
+export function readManifest(folder: string): Manifest {
+  return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+}
+
+/** Builds a package and those it depends on, unless its dist/ is newer than its sources. */
+export function buildIfStale(folder: string): void {
+  const sources = Math.max(newestChange(join(folder, 'src')), newestChange(join(folder, 'generator')));
+  if (newestChange(join(folder, 'dist')) >= sources) return;
+  execFileSync('pnpm', ['exec', 'turbo', 'run', 'build', `--filter=${readManifest(folder).name}`], {
+    cwd: root,
+    env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1' },
+    // `pnpm pack --json` owns standard output.
+    stdio: ['ignore', process.stderr, process.stderr],
+  });
+}
+
+function newestChange(folder: string): number {
+  if (!existsSync(folder)) return 0;
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  return Math.max(0, ...files.map((file) => statSync(join(folder, file)).mtimeMs));
+}
