@@ -13,3 +13,21 @@ export interface DumpError {
   readonly line?: number;
   readonly column?: number;
 }
+
+/** Unwinds the reader from any depth. `readDump` turns it into a `DumpError`. */
+export class Refusal extends Error {
+  constructor(
+    readonly kind: DumpError['kind'],
+    message: string,
+    /** Into the text being parsed. */
+    readonly offset?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The start of some of the user's text, quoted and safe to print on a terminal. */
+export function excerpt(text: string): string {
+  const shown = text.length > 60 ? `${text.slice(0, 60)}…` : text;
+  return JSON.stringify(shown).replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, '\ufffd');
+}

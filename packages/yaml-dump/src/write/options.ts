@@ -9,3 +9,15 @@ export interface WriteOptions {
   /** The name under which the caller saves the fault's vendor binary. Default: `vendor_binary.dat`. */
   readonly vendorBinaryFile?: string;
 }
+
+export type Filters = Required<Pick<WriteOptions, 'commands' | 'commandBuffers' | 'queueSubmits'>>;
+
+export function resolveFilters(options: WriteOptions, settings: Readonly<Record<string, string>>): Filters {
+  const filter = (value: string | undefined): Filters['commands'] =>
+    value === 'pending' || value === 'all' ? value : 'running';
+  return {
+    commands: options.commands ?? filter(settings.dump_commands),
+    commandBuffers: options.commandBuffers ?? filter(settings.dump_command_buffers),
+    queueSubmits: options.queueSubmits ?? (settings.dump_queue_submits === 'pending' ? 'pending' : 'running'),
+  };
+}

@@ -1,0 +1,29 @@
+const integerPattern = /^[-+]?(\d{1,40}|0[xX][\da-fA-F]{1,32})$/;
+const floatPattern = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
+
+export const maxUint64 = 2n ** 64n - 1n;
+
+/** A number where one holds it exactly, else a bigint. */
+export function parseInteger(text: string): number | bigint | undefined {
+  if (!integerPattern.test(text)) return undefined;
+  const number = Number(text);
+  if (Number.isSafeInteger(number)) return number;
+  const magnitude = BigInt(text.replace(/^[-+]/, ''));
+  const value = text.startsWith('-') ? -magnitude : magnitude;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+export function parseNumber(text: string): number | bigint | undefined {
+  const integer = parseInteger(text);
+  if (integer !== undefined || text.length > 64) return integer;
+  if (floatPattern.test(text)) return Number(text);
+  if (/^[-+]?\.?nan$/i.test(text)) return Number.NaN;
+  if (/^[-+]?\.?inf$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
+  return undefined;
+}
+
+/** Under YAML 1.1 as well as 1.2. */
+export function parseBoolean(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text)) return true;
+  return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+}

@@ -1,0 +1,37 @@
+import { Refusal } from '../errors';
+import { dumpLimits } from '../limits';
+import { parseSubset, Unusual } from './block';
+import { parseWithLibrary } from './library';
+import type { Node } from './tree';
+
+export interface Parsed {
+  readonly root: Node;
+  /** Where the first document stops. */
+  readonly end: number;
+}
+
+/** The first document of any YAML; a syntax error is returned, and a broken limit thrown. */
+export function parseYaml(text: string): Parsed | Refusal {
+  const quick = attempt(() => parseSubset(text));
+  if (!(quick instanceof Refusal)) return quick;
+  const isUnusual = quick instanceof Unusual;
+  // Most failures are a dump cut off in its last line, which the library would only confirm, slowly.
+  if (!isUnusual && isOnLastLine(text, quick.offset ?? 0)) return quick;
+  if (!isUnusual && text.length > dumpLimits.unusualCharacters / 8) return quick;
+  const full = attempt(() => ({ root: parseWithLibrary(text), end: text.length }));
+  return full instanceof Refusal && !isUnusual ? quick : full;
+}
+
+export function isOnLastLine(text: string, offset: number): boolean {
+  const newline = text.indexOf('\n', offset);
+  return newline < 0 || text.slice(newline).trim() === '';
+}
+
+function attempt(parse: () => Parsed): Parsed | Refusal {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof Refusal && error.kind === 'syntax') return error;
+    throw error;
+  }
+}
