@@ -1,0 +1,100 @@
+// The wording that the text and HTML reports share.
+import type { Region, SuspectReason, VerdictKind } from '@cdl/analyze';
+import type { CommandStatus, Evidence, LabelStatus, Queue, StackFrame, VulkanObject } from '@cdl/core';
+
+export const verdictTitles: Readonly<Record<VerdictKind, string>> = {
+  hang: 'GPU hang',
+  'device-lost': 'Device lost',
+  'page-fault': 'GPU page fault',
+  'semaphore-deadlock': 'Deadlock',
+  'process-crash': 'Process crash',
+  running: 'Running',
+  idle: 'Idle',
+  unknown: 'Cause unknown',
+};
+
+export function isFailure(kind: VerdictKind): boolean {
+  return kind !== 'running' && kind !== 'idle';
+}
+
+export const statusWords: Readonly<Record<CommandStatus | LabelStatus, string>> = {
+  'not-submitted': 'not submitted',
+  'not-started': 'not started',
+  'in-flight': 'in flight',
+  'maybe-complete': 'marked done',
+  complete: 'done',
+  done: 'done',
+  unknown: 'unknown',
+};
+
+export const reasonWords: Readonly<Record<SuspectReason, string>> = {
+  'in-flight': 'in flight',
+  'unset-event': 'waits for an event that nothing sets',
+  waiting: 'waiting, usually for earlier work',
+  'before-wait': 'marked done, but a barrier or wait after it is stuck',
+  'marked-complete': 'marked done, which the queue never confirmed',
+  unmarked: 'in an unfinished submission',
+};
+
+export const evidenceWords: Readonly<Record<Evidence, string>> = {
+  core: 'core Vulkan markers',
+  amd: 'AMD buffer markers',
+  nv: 'NV checkpoints',
+  dump: "the dump's markers",
+  queue: 'no markers',
+};
+
+const precisionWords: Readonly<Record<Region['precision'], string>> = {
+  command: 'exact to the command',
+  'render-pass': 'exact to the render pass',
+  range: 'exact to a range of commands',
+  submission: 'exact to the submission',
+  'after-end': 'past the last command',
+};
+
+/** Which markers were used, and how exact they are. */
+export function describeEvidence({ evidence, precision, stale }: Region): string {
+  return `${evidenceWords[evidence]}, ${stale ? 'from a copy that may be old' : precisionWords[precision]}`;
+}
+
+export function grouped(number: number | bigint): string {
+  return String(number).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function count(number: number, noun: string, plural = `${noun}s`): string {
+  return `${grouped(number)} ${number === 1 ? noun : plural}`;
+}
+
+export function hex(value: bigint): string {
+  return `0x${value.toString(16).toUpperCase()}`;
+}
+
+export function byteSize(bytes: bigint | number): string {
+  const units = ['KiB', 'MiB', 'GiB', 'TiB'];
+  const unit = units.findLastIndex((_, index) => bytes >= 1024 ** (index + 1));
+  if (unit < 0) return count(Number(bytes), 'byte');
+  return `${Number((Number(bytes) / 1024 ** (unit + 1)).toFixed(1))} ${units[unit]}`;
+}
+
+export function duration(ms: number): string {
+  return ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(1))} s`;
+}
+
+/** Its name, or its handle where it has none. */
+export function nameOf(object: VulkanObject): string {
+  return `${object.name ? `"${object.name}"` : hex(object.handle)}${object.destroyed ? ' (destroyed)' : ''}`;
+}
+
+export function nameOfQueue({ object, family, index }: Queue): string {
+  return object.name ? `queue "${object.name}"` : `queue ${index} of family ${family}`;
+}
+
+export function describeFrame({ module, offset, function: name, file, line }: StackFrame): string {
+  const place = file ? `${file}${line ? `:${line}` : ''}` : `${module}+${hex(offset)}`;
+  return name ? `${name} (${place})` : place;
+}
+
+/** Joins the parts that are there. */
+export function joined(separator: string, ...parts: readonly (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(separator);
+}

@@ -1,0 +1,111 @@
+import type { showDetails } from './details';
+import type { createKit } from './kit';
+import type { createList } from './list';
+import type { createSearch } from './search';
+import type { createTree } from './tree';
+
+/** Ties together the label tree, the command list, its search box and the details. */
+export function startExplorer(
+  newKit: typeof createKit,
+  newList: typeof createList,
+  newTree: typeof createTree,
+  newSearch: typeof createSearch,
+  describe: typeof showDetails,
+): void {
+  const kit = newKit();
+  const { data, text, element, byId } = kit;
+  const { commands } = data;
+  const suspects = new Set(data.suspects);
+  const find = newSearch(kit);
+  const query = byId('search') as HTMLInputElement;
+  const scope = byId('scope') as HTMLSelectElement;
+  const box = byId('list');
+
+  const makeRow = (index: number): HTMLElement => {
+    const buffer = data.buffers[commands.buffer[index] ?? 0];
+    const preview = text(commands.parameters[index])
+      .slice(0, 300)
+      .replace(/:\n\s*/g, ': ')
+      .replace(/\n\s*/g, ', ');
+    const name = element('span', 'name', text(commands.name[index]));
+    name.style.paddingLeft = `${(buffer?.depth ?? 0) * 16}px`;
+    const row = element(
+      'div',
+      'row mono',
+      element('span', 'id', `#${commands.id[index]}`),
+      name,
+      element('span', 'fill muted', preview),
+      kit.badge(commands.status[index]),
+    );
+    row.classList.toggle('work', commands.work[index] === 1);
+    row.classList.toggle('suspect', suspects.has(index));
+    row.classList.toggle('first', index > 0 && commands.buffer[index] !== commands.buffer[index - 1]);
+    row.title = `${text(buffer?.name)}, ${text(buffer?.place)}`;
+    row.setAttribute('role', 'option');
+    return row;
+  };
+
+  const chosen = (row: number): void => {
+    describe(kit, row);
+    revealLabel(commands.label[row] ?? 0);
+  };
+  const list = newList(box, makeRow, chosen);
+
+  const filter = (): number[] => {
+    const rows = find(query.value, scope.value);
+    list.show(rows);
+    byId('count').textContent =
+      `${rows.length.toLocaleString('en')} of ${commands.id.length.toLocaleString('en')} commands`;
+    return rows;
+  };
+
+  /** Drops the search if that is what hides the row. */
+  const reveal = (row: number): void => {
+    if (list.reveal(row)) return;
+    query.value = '';
+    scope.value = 'all';
+    filter();
+    list.reveal(row);
+  };
+
+  const select = (row: number): void => {
+    reveal(row);
+    chosen(row);
+  };
+
+  const revealLabel = newTree(kit, newList, (row) => {
+    reveal(row);
+    describe(kit, row);
+  });
+
+  const search = (): void => {
+    const [first] = filter();
+    const row = list.selected() ?? first;
+    if (row === undefined) byId('details').replaceChildren(element('p', 'muted', 'No command matches.'));
+    else select(row);
+  };
+  query.addEventListener('input', search);
+  scope.addEventListener('change', search);
+  query.addEventListener('keydown', (event) => {
+    if (event.key !== 'Enter' && event.key !== 'ArrowDown') return;
+    event.preventDefault();
+    box.focus();
+  });
+  document.addEventListener('keydown', (event) => {
+    if (event.key !== '/' || event.target === query || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    query.focus();
+    query.select();
+  });
+  document.addEventListener('click', (event) => {
+    const row = (event.target as Element).closest<HTMLElement>('a[data-row]')?.dataset.row;
+    if (row === undefined) return;
+    event.preventDefault();
+    select(Number(row));
+    byId('commands').scrollIntoView({ block: 'nearest' });
+    box.focus({ preventScroll: true });
+  });
+
+  filter();
+  select(data.suspects[0] ?? find('', 'running')[0] ?? 0);
+}

@@ -1,0 +1,71 @@
+import type { Diagnosis, ShaderInfo, SourceFile } from '@cdl/analyze';
+import { count, joined, nameOf } from '../../describe/words';
+import { type Content, html, linesOf, preformatted } from '../markup';
+import { facts, firstOf, type Section } from '../parts';
+
+const shadersShown = 16;
+
+function listing({ name, text = '' }: SourceFile, { loops }: ShaderInfo): Content {
+  const loopLines = new Set(loops.filter(({ file }) => file === name).map(({ line }) => line));
+  const lines = linesOf(text).map(
+    (line, index) => html`<span${loopLines.has(index + 1) && html` class="loop"`}>${line}</span>`,
+  );
+  return html`<p><code>${name}</code></p><pre class="source" tabindex="0">${lines}</pre>`;
+}
+
+function whyNoSource({ code }: ShaderInfo): string {
+  return code
+    ? 'The SPIR-V embeds no source. Compile with debug information, or give such builds with --shaders DIR.'
+    : 'The SPIR-V was not saved.';
+}
+
+function card(shader: ShaderInfo, open: boolean): Content {
+  const {
+    stage,
+    entry,
+    file,
+    hash,
+    module,
+    matchedFile,
+    loops,
+    loopCount,
+    bindings = [],
+    disassembly,
+  } = shader;
+  const sources = shader.files
+    .filter(({ text }) => text)
+    .toSorted((a, b) => Number(b.name === file) - Number(a.name === file));
+  return html`<details class="card" ${open && 'open'}>
+    <summary><b>${stage} ${entry}</b> <span class="muted">${joined(' · ', file, module && nameOf(module))}</span></summary>
+    ${facts([
+      ['hash', hash && html`<code>${hash}</code>`],
+      ['source from', matchedFile],
+      [
+        'loops',
+        loopCount !== undefined &&
+          joined(
+            ': ',
+            count(loopCount, 'loop'),
+            loops.map(({ file: name, line }) => `${name}:${line}`).join(', '),
+          ),
+      ],
+      [
+        'uses',
+        bindings
+          .map(({ set, binding, name }) => joined(' ', `set ${set} binding ${binding}`, name && `(${name})`))
+          .join(', '),
+      ],
+    ])}
+    ${sources.length > 0 ? sources.map((source) => listing(source, shader)) : html`<p class="muted">${whyNoSource(shader)}</p>`}
+    ${disassembly && html`<details><summary>Disassembly</summary><pre class="source" tabindex="0">${preformatted(disassembly)}</pre></details>`}
+  </details>`;
+}
+
+export function shadersSection({ suspects }: Diagnosis): Section | undefined {
+  const shaders = [...new Set(suspects.flatMap((suspect) => suspect.shaders))];
+  if (shaders.length === 0) return undefined;
+  const body = firstOf(shaders, shadersShown, (shader) =>
+    card(shader, suspects[0]?.shaders.includes(shader) ?? false),
+  );
+  return { id: 'shaders', title: 'Shaders', body };
+}
