@@ -4,23 +4,24 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "log/listener.h"
+#include "log/callback.h"
 #include "log/target.h"
 
 namespace cdl {
-namespace {
 
-enum class Origin { kChained, kMessenger, kReportCallback };
+enum class CallbackOrigin { kChained, kMessenger, kReportCallback };
 
 struct Subscription {
-  Listener listener;
-  Origin origin;
+  Callback callback;
+  CallbackOrigin origin;
   uint64_t handle;
   bool listening = true;
   int running = 0;  // Calls in progress, on any thread.
 };
 
 using Subscriptions = std::vector<std::shared_ptr<Subscription>>;
+
+namespace {
 
 // The callback that this thread is inside. One that calls exit() may reach Remove through the program's
 // destructors, and must not wait for itself.
@@ -38,13 +39,13 @@ struct Log::State {
   State(const Settings& settings, std::function<std::string()> crash_folder)
       : target_severity(settings.message_severity), target(settings.log_file, std::move(crash_folder)) {}
 
-  void Add(const Listener& listener, Origin origin, uint64_t handle) {
+  void Add(const Callback& callback, CallbackOrigin origin, uint64_t handle) {
     std::lock_guard<std::mutex> lock(mutex);
-    subscriptions.push_back(std::make_shared<Subscription>(Subscription{listener, origin, handle}));
+    subscriptions.push_back(std::make_shared<Subscription>(Subscription{callback, origin, handle}));
     Recount();
   }
 
-  void Remove(Origin origin, uint64_t handle) {
+  void Remove(CallbackOrigin origin, uint64_t handle) {
     std::unique_lock<std::mutex> lock(mutex);
     for (auto it = subscriptions.begin(); it != subscriptions.end(); ++it) {
       const std::shared_ptr<Subscription> subscription = *it;
@@ -68,7 +69,7 @@ struct Log::State {
     has_listeners = any;
   }
 
-  const uint32_t target_severity;  // Listeners have filters of their own.
+  const uint32_t target_severity;  // Callbacks have filters of their own.
   LogTarget target;
 
   std::mutex mutex;  // Never held while the program's code runs.
@@ -84,10 +85,10 @@ Log::Log(const Settings& settings, const VkInstanceCreateInfo* create_info,
   for (auto* link = static_cast<const VkBaseInStructure*>(chain); link; link = link->pNext) {
     if (link->sType == VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT) {
       const auto* info = reinterpret_cast<const VkDebugUtilsMessengerCreateInfoEXT*>(link);
-      state_->Add(Listener(*info), Origin::kChained, 0);
+      state_->Add(Callback(*info), CallbackOrigin::kChained, 0);
     } else if (link->sType == VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT) {
       const auto* info = reinterpret_cast<const VkDebugReportCallbackCreateInfoEXT*>(link);
-      state_->Add(Listener(*info), Origin::kChained, 0);
+      state_->Add(Callback(*info), CallbackOrigin::kChained, 0);
     }
   }
 }
@@ -106,7 +107,7 @@ void Log::Write(Severity severity, const std::string& text, const LogContext& co
     ++subscription->running;
     lock.unlock();
     const Subscription* outer = std::exchange(current_subscription, subscription.get());
-    subscription->listener.Deliver(severity, text, context);
+    subscription->callback.Deliver(severity, text, context);
     current_subscription = outer;
     lock.lock();
     --subscription->running;
@@ -117,21 +118,25 @@ void Log::Write(Severity severity, const std::string& text, const LogContext& co
 void Log::SetChainedListening(bool listening) {
   std::lock_guard<std::mutex> lock(state_->mutex);
   for (const auto& subscription : state_->subscriptions) {
-    if (subscription->origin == Origin::kChained) subscription->listening = listening;
+    if (subscription->origin == CallbackOrigin::kChained) subscription->listening = listening;
   }
   state_->Recount();
 }
 
 void Log::Add(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info) {
-  state_->Add(Listener(info), Origin::kMessenger, Bits(handle));
+  state_->Add(Callback(info), CallbackOrigin::kMessenger, Bits(handle));
 }
 
 void Log::Add(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info) {
-  state_->Add(Listener(info), Origin::kReportCallback, Bits(handle));
+  state_->Add(Callback(info), CallbackOrigin::kReportCallback, Bits(handle));
 }
 
-void Log::Remove(VkDebugUtilsMessengerEXT handle) { state_->Remove(Origin::kMessenger, Bits(handle)); }
-void Log::Remove(VkDebugReportCallbackEXT handle) { state_->Remove(Origin::kReportCallback, Bits(handle)); }
+void Log::Remove(VkDebugUtilsMessengerEXT handle) {
+  state_->Remove(CallbackOrigin::kMessenger, Bits(handle));
+}
+void Log::Remove(VkDebugReportCallbackEXT handle) {
+  state_->Remove(CallbackOrigin::kReportCallback, Bits(handle));
+}
 
 bool Log::HasListeners() const { return state_->has_listeners; }
 

@@ -9,10 +9,10 @@
 
 namespace cdl {
 
-class Listener {
+class Callback {
  public:
-  explicit Listener(const VkDebugUtilsMessengerCreateInfoEXT& info) : messenger_(info) {}
-  explicit Listener(const VkDebugReportCallbackCreateInfoEXT& info) : report_(info) {}
+  explicit Callback(const VkDebugUtilsMessengerCreateInfoEXT& info) : messenger_(info) {}
+  explicit Callback(const VkDebugReportCallbackCreateInfoEXT& info) : report_(info) {}
 
   // Calls the program if its flags ask for this message.
   void Deliver(Severity severity, const std::string& text, const LogContext& context) const;

@@ -1,4 +1,4 @@
-#include "log/listener.h"
+#include "log/callback.h"
 
 #include <cstring>
 
@@ -59,12 +59,12 @@ VkDebugReportObjectTypeEXT ReportType(VkObjectType type) {
 
 }  // namespace
 
-void Listener::Deliver(Severity severity, const std::string& text, const LogContext& context) const {
+void Callback::Deliver(Severity severity, const std::string& text, const LogContext& context) const {
   if (messenger_.pfnUserCallback) ToMessenger(severity, text, context);
   if (report_.pfnCallback) ToReportCallback(severity, text, context);
 }
 
-void Listener::ToMessenger(Severity severity, const std::string& text, const LogContext& context) const {
+void Callback::ToMessenger(Severity severity, const std::string& text, const LogContext& context) const {
   constexpr VkDebugUtilsMessageTypeFlagsEXT kType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT;
   const VkDebugUtilsMessageSeverityFlagBitsEXT flag = FlagsOf(severity).messenger;
   if (!(messenger_.messageSeverity & flag) || !(messenger_.messageType & kType)) return;
@@ -85,7 +85,7 @@ void Listener::ToMessenger(Severity severity, const std::string& text, const Log
   messenger_.pfnUserCallback(flag, kType, &data, messenger_.pUserData);
 }
 
-void Listener::ToReportCallback(Severity severity, const std::string& text, const LogContext& context) const {
+void Callback::ToReportCallback(Severity severity, const std::string& text, const LogContext& context) const {
   const VkDebugReportFlagsEXT flag = FlagsOf(severity).report;
   if (!(report_.flags & flag)) return;
   // A report names a single object.

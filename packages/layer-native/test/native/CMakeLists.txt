@@ -1,0 +1,15 @@
+# The settings reader and the log on their own, under AddressSanitizer and UndefinedBehaviorSanitizer.
+cmake_minimum_required(VERSION 3.16)
+project(cdl_settings_harness CXX)
+find_package(Threads REQUIRED)
+
+set(native ${CMAKE_CURRENT_SOURCE_DIR}/../../native)
+file(GLOB sources CONFIGURE_DEPENDS ${native}/settings/*.cpp ${native}/log/*.cpp ${native}/os/linux_folders.cpp)
+add_executable(harness harness.cpp fuzz.cpp callbacks.cpp ${sources})
+set_target_properties(harness PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_features(harness PRIVATE cxx_std_17)
+# The test writes settings_table.h into the build folder.
+target_include_directories(harness PRIVATE ${native} ${CMAKE_BINARY_DIR})
+set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all)
+target_compile_options(harness PRIVATE ${sanitize} -D_GLIBCXX_ASSERTIONS -Wall -Wextra -Werror)
+target_link_libraries(harness PRIVATE ${sanitize} Threads::Threads)
