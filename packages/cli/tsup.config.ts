@@ -1,3 +1,11 @@
-import { library } from '../../tsup.base';
+import { defineConfig } from 'tsup';
 
-export default { ...library, platform: 'node', shims: true };
+// Each command is a chunk of its own, which is loaded only when that command runs.
+export default defineConfig({
+  entry: { main: 'src/main.ts', 'triage-worker': 'src/triage/worker.ts' },
+  format: 'esm',
+  target: 'node20',
+  platform: 'node',
+  splitting: true,
+  clean: true,
+});

@@ -1,0 +1,57 @@
+// Finds and loads the modules named by --analyzer.
+import { Console } from 'node:console';
+import { statSync } from 'node:fs';
+import { basename, resolve as resolvePath } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Analyzer } from '@cdl/analyze';
+import { resolve } from 'import-meta-resolve';
+import { err, ok, type Result } from 'neverthrow';
+import { type Failure, maybe, reason } from '../failure';
+
+const isFile = (path: string): boolean => maybe(() => statSync(path).isFile()) ?? false;
+
+/** A file, else a package as seen from the working folder, else one installed beside cdl. */
+function findModule(specifier: string): string | undefined {
+  if (isFile(specifier)) return pathToFileURL(specifier).href;
+  if (specifier.startsWith('.')) return undefined;
+  return [pathToFileURL(resolvePath('index.js')).href, import.meta.url]
+    .map((parent) => maybe(() => resolve(specifier, parent)))
+    .find((url) => url?.startsWith('file:') && isFile(fileURLToPath(url)));
+}
+
+function isAnalyzer(value: unknown): value is Analyzer {
+  const { name, analyze } = Object(value);
+  return typeof name === 'string' && typeof analyze === 'function';
+}
+
+function analyzersOf(module: { default?: { default?: unknown } }): Analyzer[] {
+  // CommonJS that was compiled from an ES module has its default export one level down.
+  const exported = [module.default?.default ?? module.default ?? module].flat();
+  if (exported.length > 0 && exported.every(isAnalyzer)) return exported;
+  throw new Error('its default export is not { name, analyze } or an array of those');
+}
+
+/** A module that fails to load is reported as an analyzer that throws is: in the report, which still comes. */
+function reporting(specifier: string, error: unknown): Analyzer {
+  const message = `The analyzer ${specifier} could not be loaded: ${reason(error)}`;
+  return { name: basename(specifier), analyze: () => [{ severity: 'warning', message }] };
+}
+
+export async function loadAnalyzers(specifiers: readonly string[]): Promise<Result<Analyzer[], Failure>> {
+  // An analyzer's console.log must not land in the middle of the report.
+  globalThis.console = new Console(process.stderr);
+  const analyzers: Analyzer[] = [];
+  for (const specifier of specifiers) {
+    const url = findModule(specifier);
+    if (!url) {
+      const message = `--analyzer ${specifier} is neither a file nor a package installed in ${process.cwd()}`;
+      return err({ kind: 'usage', message });
+    }
+    try {
+      analyzers.push(...analyzersOf(await import(url)));
+    } catch (error) {
+      analyzers.push(reporting(specifier, error));
+    }
+  }
+  return ok(analyzers);
+}

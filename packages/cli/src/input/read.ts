@@ -1,0 +1,96 @@
+// From files to crashes. The format is told by content, never by name.
+import { basename } from 'node:path';
+import { isCapture, readCapture } from '@cdl/capture';
+import type { Crash } from '@cdl/core';
+import { err, ok, type Result } from 'neverthrow';
+import { type Failure, reason } from '../failure';
+import { parseCrashFileName } from '../folder/names';
+import { gunzip, isArchive, isGzip, openArchive } from './archive';
+import { type CrashFiles, hasDumpExtension, pairFiles, withoutCompanions } from './pairs';
+import { archiveStore, type Store } from './store';
+
+/** A crash that has been found, and not yet read. */
+export interface Source {
+  readonly store: Store;
+  readonly files: CrashFiles;
+}
+
+export interface Loaded {
+  readonly crash: Crash;
+  /** Where it came from, for the user. */
+  readonly name: string;
+  /** What was decoded: a capture, or a YAML dump as it came. */
+  readonly bytes: Uint8Array;
+}
+
+export interface Unreadable extends Failure {
+  readonly file: string;
+}
+
+/** Enough of a gzip stream to tell what is in it. */
+const PEEK_BYTES = 4096;
+
+function readBytes(store: Store, path: string): Result<Uint8Array, Failure> {
+  try {
+    return ok(store.read(path));
+  } catch (error) {
+    return err({ kind: 'system', message: reason(error) });
+  }
+}
+
+/** Gzipped YAML stays as it is: its reader unpacks it under limits of its own. */
+function unwrap(bytes: Uint8Array): Result<Uint8Array, Failure> {
+  const head = isGzip(bytes) ? gunzip(bytes.subarray(0, PEEK_BYTES)).unwrapOr(undefined) : undefined;
+  return head && (isCapture(head) || isArchive(head)) ? gunzip(bytes) : ok(bytes);
+}
+
+async function decode(store: Store, path: string): Promise<Result<Loaded, Unreadable>> {
+  const name = store.label(path);
+  const contents = readBytes(store, path).andThen(unwrap);
+  if (contents.isErr()) return err({ ...contents.error, file: name });
+  const bytes = contents.value;
+  const crash: Result<Crash, Failure> =
+    isCapture(bytes) || /\.(cdl|journal)$/.test(path)
+      ? readCapture(bytes)
+      : (await import('@cdl/yaml-dump')).readDump(bytes);
+  if (crash.isErr()) return err({ kind: crash.error.kind, message: crash.error.message, file: name });
+  return ok({ crash: crash.value, name, bytes });
+}
+
+/** Reads a crash from the best of its files that can be read. */
+export async function load({ store, files }: Source): Promise<Result<Loaded, Unreadable>> {
+  const best = await decode(store, files[0]);
+  if (best.isOk()) return best;
+  for (const path of files.slice(1)) {
+    const other = await decode(store, path);
+    if (other.isErr()) continue;
+    const warning = `${basename(files[0])} could not be read, so this is ${basename(path)}: ${best.error.message}`;
+    const { crash } = other.value;
+    return ok({ ...other.value, crash: { ...crash, warnings: [warning, ...crash.warnings] } });
+  }
+  return best;
+}
+
+/** Of an archive's files, those that look most like crashes. */
+function likeliest(paths: readonly string[]): readonly string[] {
+  const dumps = paths.filter(hasDumpExtension);
+  const named = dumps.filter((path) => parseCrashFileName(basename(path)));
+  return [named, dumps].find((list) => list.length > 0) ?? paths;
+}
+
+/** The crashes in an archive, oldest first. Any other source is the one crash that it was. */
+export async function expand(source: Source): Promise<Source[]> {
+  const { store, files } = source;
+  // Read once and handed on, since a pipe cannot be read again. Any error comes out of `load`.
+  const raw = readBytes(store, files[0]);
+  const bytes = raw.andThen(unwrap).unwrapOr(raw.unwrapOr(undefined));
+  if (!bytes) return [source];
+
+  const archive = isArchive(bytes) ? await openArchive(bytes) : undefined;
+  const members = archive ? pairFiles(likeliest(withoutCompanions([...archive.keys()]))) : [];
+  if (archive && members.length > 0) {
+    const inside = archiveStore(archive, store.label(files[0]));
+    return members.map((member) => ({ store: inside, files: member }));
+  }
+  return [{ files, store: { ...store, read: (path) => (path === files[0] ? bytes : store.read(path)) } }];
+}

@@ -1,0 +1,70 @@
+// Turns the journal of a dead process into a crash folder, where it holds a failure.
+import { rmdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Crash } from '@cdl/core';
+import { err, ok, type Result } from 'neverthrow';
+import { type Failure, maybe } from '../failure';
+import { convert, settingOf } from '../folder/convert';
+import { makeCrashFolder, writeFile } from '../folder/files';
+import { outputFolder } from '../folder/output-folder';
+import type { Loaded } from '../input/read';
+import { say } from '../system/streams';
+import { snapshot } from './snapshot';
+import { findSavedCapture, hasOutstandingWork, isSameFailure } from './worth-saving';
+
+export interface Death {
+  readonly signal?: string;
+  readonly exitCode?: number;
+  /** It was told to stop, or chose to. */
+  readonly onPurpose?: boolean;
+  /** A failure that it told of before it died. */
+  readonly reported?: Crash;
+}
+
+export type Recovery =
+  | { readonly outcome: 'nothing' }
+  | { readonly outcome: 'unreadable'; readonly failure: Failure }
+  | { readonly outcome: 'saved' | 'already-saved'; readonly capture: string }
+  | { readonly outcome: 'not-saved'; readonly crash: Crash; readonly failure: Failure };
+
+async function save({ bytes, crash }: Loaded, output: string): Promise<Result<string, Failure>> {
+  const folder = makeCrashFolder(output, new Date());
+  if (folder.isErr()) return folder;
+  const capture = join(folder.value, 'capture.cdl');
+  const written = writeFile(capture, [bytes]);
+  if (written.isErr()) {
+    maybe(() => rmdirSync(folder.value));
+    return err(written.error);
+  }
+  const converted = await convert(capture, bytes, crash);
+  if (converted.isErr()) say(converted.error.message);
+  return ok(capture);
+}
+
+async function examine(journal: string, death: Death, fallback: string): Promise<Recovery> {
+  const { signal, exitCode, onPurpose = false, reported } = death;
+  const loaded = snapshot(journal, { kind: 'process-death', signal, exitCode });
+  if (loaded.isErr()) return { outcome: 'unreadable', failure: loaded.error };
+  const { crash } = loaded.value;
+  if (!hasOutstandingWork(crash, onPurpose)) return { outcome: 'nothing' };
+  if (reported && isSameFailure(reported, crash)) return { outcome: 'nothing' };
+
+  const output = outputFolder(settingOf(crash, 'output_path') ?? fallback);
+  const earlier = findSavedCapture(crash, output);
+  if (earlier) return { outcome: 'already-saved', capture: earlier };
+  let saved = await save(loaded.value, output);
+  if (saved.isErr() && fallback !== output) saved = await save(loaded.value, fallback);
+  return saved.isOk()
+    ? { outcome: 'saved', capture: saved.value }
+    : { outcome: 'not-saved', crash, failure: saved.error };
+}
+
+/**
+ * Saves where the process itself would have, else in `fallback`. The journal is then removed, unless it holds
+ * a failure that could not be saved.
+ */
+export async function recover(journal: string, death: Death, fallback: string): Promise<Recovery> {
+  const recovery = await examine(journal, death, fallback);
+  if (recovery.outcome !== 'not-saved') maybe(() => rmSync(journal));
+  return recovery;
+}

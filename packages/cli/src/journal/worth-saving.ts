@@ -1,0 +1,64 @@
+// Whether the journal of a dead process should become a capture.
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { readCapture } from '@cdl/capture';
+import type { Crash, Device } from '@cdl/core';
+import { maybe } from '../failure';
+import { isCrashFolderName, parseCrashFileName } from '../folder/names';
+import { disk } from '../input/store';
+
+/** Longer than any frame. Work that has stood still for this long was not just in flight. */
+const STALLED_MS = 1000;
+/** File systems round times, some to two seconds. */
+const CLOCK_SLACK_MS = 2000;
+
+function isBusy(device: Device): boolean {
+  return device.hostWaits.length > 0 || device.queues.some((queue) => queue.submissions.length > 0);
+}
+
+/** A healthy program that is told to stop nearly always has a frame in flight, which is no failure. */
+export function hasOutstandingWork(crash: Crash, endedOnPurpose: boolean): boolean {
+  return crash.devices.some(
+    (device) => isBusy(device) && (!endedOnPurpose || (device.stalledMs ?? STALLED_MS) >= STALLED_MS),
+  );
+}
+
+/** What each queue and waiting thread stands at. A hang that has not cleared keeps its place. */
+function places(crash: Crash): string[] {
+  return crash.devices.flatMap(({ object, queues, hostWaits }) => {
+    const work = queues.flatMap(({ family, index, submissions: [oldest] }) =>
+      oldest ? [`${family}.${index} at ${oldest.sequence}`] : [],
+    );
+    const waits = hostWaits.map(({ threadId, since }) => `thread ${threadId} since ${since?.ms}`);
+    return [...work, ...waits].map((place) => `${object.handle} ${place}`);
+  });
+}
+
+/** Whether `earlier` already tells of the failure that `last` ended in. */
+export function isSameFailure(earlier: Crash, last: Crash): boolean {
+  if (earlier.process?.id !== last.process?.id || earlier.startEpochMs !== last.startEpochMs) return false;
+  const { kind, device } = earlier.trigger;
+  // After a loss nothing on that device is news, whatever the program went on to submit.
+  if (kind === 'device-lost' && last.devices.filter(isBusy).every(({ object }) => object.handle === device)) {
+    return true;
+  }
+  const before = new Set(places(earlier));
+  return places(last).some((place) => before.has(place));
+}
+
+/**
+ * The capture in which the layer saved this failure before the process died. The folder is asked rather than
+ * the layer's events, since a process can be killed between saving a capture and telling of it.
+ */
+export function findSavedCapture(last: Crash, output: string): string | undefined {
+  const since = (last.startEpochMs ?? 0) - CLOCK_SLACK_MS;
+  const list = (folder: string): string[] => maybe(() => disk.list(folder)) ?? [];
+  return list(output)
+    .filter((folder) => isCrashFolderName(basename(folder)) && maybe(() => statSync(folder).mtimeMs >= since))
+    .flatMap(list)
+    .filter((path) => parseCrashFileName(basename(path))?.format === 'capture')
+    .find((path) => {
+      const earlier = maybe(() => readCapture(disk.read(path)));
+      return earlier?.isOk() && isSameFailure(earlier.value, last);
+    });
+}

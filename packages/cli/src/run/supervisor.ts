@@ -1,0 +1,202 @@
+// Watches a run until the launcher and every Vulkan process under it have ended.
+import { existsSync, rmSync } from 'node:fs';
+import { maybe } from '../failure';
+import { isInForeground } from '../system/processes';
+import { shellWord } from '../system/shell';
+import { say } from '../system/streams';
+import type { EventLog, LayerEvent } from './events';
+import { type Ending, exitCodeFor, type Launcher } from './launcher';
+import type { Member, Members } from './members';
+import type { Reporter } from './reporter';
+
+const POLL_MS = 50;
+/** How long other processes get to load the layer, or to end, once nothing else holds the run open. */
+const GRACE_MS = 5000;
+/** The same when none has loaded it yet: the launcher may have left a slow starter in the background. */
+const START_GRACE_MS = 30_000;
+const KILLED_ON_HANG = 124;
+
+const STOP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+export const FORWARDED_SIGNALS: readonly NodeJS.Signals[] = [
+  ...STOP_SIGNALS,
+  'SIGQUIT',
+  'SIGUSR1',
+  'SIGUSR2',
+  'SIGALRM',
+];
+
+export interface Run {
+  readonly launcher: Launcher;
+  readonly members: Members;
+  readonly events?: EventLog;
+  readonly reporter: Reporter;
+  readonly killOnHang: boolean;
+  readonly output: string;
+}
+
+export class Supervisor {
+  private layerLoaded = false;
+  /** Set once the run is to end early: by a signal to us, or by `--kill-on-hang`. */
+  private stop?: { readonly signal: NodeJS.Signals; readonly told: Set<Member> };
+  private killedOnHang = false;
+  /** Since when the launcher has been gone and, unless the run is being stopped, every member too. */
+  private quietSince?: number;
+  private saidWaiting = false;
+  /** Cuts the pause between two polls short. */
+  wake: () => void = () => {};
+
+  constructor(private readonly run: Run) {}
+
+  /** Gives the exit code of the run. */
+  async watch(): Promise<number> {
+    const { launcher, members, events } = this.run;
+    for (;;) {
+      // Looked at before the poll, so that whatever these processes did last is seen by it.
+      const { ending } = launcher;
+      const othersLive = ending !== undefined && members.descendants().length > 0;
+      await this.poll();
+      if (ending && this.isOver(othersLive)) {
+        if (events && !this.layerLoaded && !this.stop) sayNeverLoaded();
+        return this.killedOnHang ? KILLED_ON_HANG : exitCodeFor(ending);
+      }
+      if (ending || !launcher.ending) await this.pause();
+    }
+  }
+
+  forward(signal: NodeJS.Signals): void {
+    const { launcher, members } = this.run;
+    // A terminal sends these to its whole foreground group, and many programs take a second one as "abort".
+    const fromTerminal = (signal === 'SIGINT' || signal === 'SIGQUIT') && isInForeground(process.pid);
+    const hasIt = (pid?: number): boolean => fromTerminal && pid !== undefined && isInForeground(pid);
+    const told = members.all.filter(({ pid }) => hasIt(pid) || launcher.ending);
+    if (!launcher.ending && !hasIt(launcher.pid)) launcher.kill(signal);
+    for (const member of told) if (!hasIt(member.pid)) member.kill(signal);
+    if (STOP_SIGNALS.includes(signal)) this.stop = { signal, told: new Set(told) };
+  }
+
+  private pause(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+      setTimeout(resolve, POLL_MS);
+    });
+  }
+
+  /** Asked after each poll once the launcher has ended. */
+  private isOver(othersLive: boolean): boolean {
+    const members = this.run.members.all;
+    if (members.length === 0 && (!othersLive || this.stop || this.killedOnHang)) return true;
+    if (members.length > 0 && !this.stop && !this.killedOnHang) {
+      this.quietSince = undefined;
+      return false;
+    }
+    // A shell that a signal ends does not pass it on to its children.
+    for (const member of members) {
+      if (!this.stop || this.stop.told.has(member)) continue;
+      this.stop.told.add(member);
+      member.kill(this.stop.signal);
+    }
+
+    this.quietSince ??= performance.now();
+    const waited = performance.now() - this.quietSince;
+    if (!this.layerLoaded && !this.saidWaiting && waited >= GRACE_MS) {
+      say(
+        `the program has ended; waiting up to ${START_GRACE_MS / 1000} s for one that it started to use Vulkan`,
+      );
+      this.saidWaiting = true;
+    }
+    if (waited < (this.layerLoaded ? GRACE_MS : START_GRACE_MS)) return false;
+    if (!this.killedOnHang || waited >= 2 * GRACE_MS) return true;
+    for (const member of members) member.kill('SIGKILL');
+    return false;
+  }
+
+  private async poll(): Promise<void> {
+    const { launcher, members, events } = this.run;
+    members.addFromJournals();
+    this.layerLoaded ||= members.all.length > 0;
+    // The dead are picked before events are read, so that all they said is known when they are recovered.
+    // The launcher counts as alive until we have learnt how it ended.
+    const dead = members.all.filter(
+      (member) => !member.alive && (launcher.ending || !this.isLauncher(member)),
+    );
+    const news = events?.read() ?? [];
+    for (const event of news) await this.handle(event);
+    for (const member of dead) {
+      members.remove(member);
+      await this.recover(member);
+    }
+  }
+
+  private isLauncher({ pid, identity }: Member): boolean {
+    return (pid ?? identity.pid) === this.run.launcher.pid;
+  }
+
+  private async handle(event: LayerEvent): Promise<void> {
+    const { launcher, members, reporter, killOnHang } = this.run;
+    this.layerLoaded = true;
+    if (event.event === 'loaded') return members.addLoaded(event.pid, event.journal);
+
+    const member = members.find(event.pid);
+    if (event.event === 'capture-failed') await this.showUnsaved(member, event.trigger);
+    if (killOnHang && event.trigger !== 'device-lost') {
+      // The launcher first, or it would go on to its next step.
+      launcher.kill('SIGKILL');
+      member?.kill('SIGKILL');
+      if (member) member.hung = true;
+      this.killedOnHang = true;
+    }
+    const crash = event.event === 'capture' ? await reporter.showCapture(event.path) : undefined;
+    if (member && crash) member.reported = crash;
+  }
+
+  /** The layer has said why it could not save. The journal still gives the diagnosis. */
+  private async showUnsaved(
+    member: Member | undefined,
+    kind: 'watchdog' | 'idle-watchdog' | 'device-lost',
+  ): Promise<void> {
+    if (!member?.journal) return;
+    const [{ snapshot }, { hasOutstandingWork }] = await Promise.all([
+      import('../journal/snapshot'),
+      import('../journal/worth-saving'),
+    ]);
+    const crash = snapshot(member.journal, { kind: 'request' }).unwrapOr(undefined)?.crash;
+    if (!crash || !hasOutstandingWork(crash, false)) return;
+    member.reported = { ...crash, trigger: { ...crash.trigger, kind } };
+    await this.run.reporter.show(member.reported);
+  }
+
+  private wasOnPurpose({ signal, exitCode }: Ending): boolean {
+    if (signal && STOP_SIGNALS.includes(signal)) return true;
+    if (signal === 'SIGKILL') return this.killedOnHang;
+    return !signal && (exitCode === 0 || this.stop !== undefined || this.killedOnHang);
+  }
+
+  private async recover(member: Member): Promise<void> {
+    const { launcher, reporter, output } = this.run;
+    const { journal, reported, hung, identity } = member;
+    if (journal && hung) maybe(() => rmSync(journal));
+    if (!journal || !existsSync(journal)) return;
+
+    // Only a parent learns how a process ended.
+    const ending = (this.isLauncher(member) && launcher.ending) || {};
+    const death = { ...ending, onPurpose: this.wasOnPurpose(ending), reported };
+    const recovery = await (await import('../journal/recover')).recover(journal, death, output);
+    if ('capture' in recovery) await reporter.showCapture(recovery.capture);
+    if (recovery.outcome === 'unreadable') {
+      say(`process ${identity.pid} died, and its journal cannot be read: ${recovery.failure.message}`);
+    }
+    if (recovery.outcome === 'not-saved') {
+      await reporter.show(recovery.crash);
+      say(
+        `${recovery.failure.message}. The next run will try again; until then: cdl dump ${shellWord(journal)}`,
+      );
+    }
+  }
+}
+
+function sayNeverLoaded(): void {
+  say(
+    'the program never loaded the layer. It may not use Vulkan, or it may be 32-bit, run in a sandbox or clear ' +
+      'its environment. "cdl doctor" checks that the layer loads on this machine.',
+  );
+}
