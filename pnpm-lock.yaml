@@ -79,6 +79,9 @@ importers:
         specifier: ^8.2.0
         version: 8.2.0
     devDependencies:
+      '@cdl/yaml-dump':
+        specifier: workspace:^
+        version: link:../yaml-dump
       ajv:
         specifier: ^8.20.0
         version: 8.20.0

@@ -45,7 +45,7 @@ export function examine({ crash, devices }: ReplayedCrash): Examination[] {
     const positions = new Positions(replayed);
     const stops = findStops(replayed, positions, situation);
     const regions = stops.map((stop) => regionOf(stop, device));
-    const waitGraph = buildWaitGraph(device, positions, regions);
+    const waitGraph = buildWaitGraph(crash, device, positions, regions);
     return {
       crash,
       device,

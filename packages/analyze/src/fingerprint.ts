@@ -108,6 +108,7 @@ function causeOf(crash: Crash, examination: Examination | undefined): Part {
   if (deadlock) return rootOf(deadlock, examination);
   const stop = examination?.stops[0];
   if (stop) return stopOf(stop);
+  if (crash.cutOff === 'queues') return 'cut off';
   if (examination && hasOutstandingWork(examination.device)) return 'unlisted';
   const { kind, signal = '' } = crash.trigger;
   const stuckIn = examination?.situation === 'stall' ? examination.device.hostWaits[0]?.call : undefined;

@@ -10,6 +10,8 @@ import type { WaitRoot } from './types/waits';
 
 type Judgement = Omit<Verdict, 'fingerprint'>;
 
+const CUT_OFF = 'the input is cut off before it shows what the GPU was doing';
+
 const judge = (kind: Verdict['kind'], text: string): Judgement => ({ kind, summary: sentence(text) });
 
 /** A sentence as a clause of another. */
@@ -51,6 +53,8 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
   if (stop.kind === 'unmarked') return `somewhere among ${plural(stop.picks.length, 'command')} of ${extent}`;
   if (stop.precision === 'command') return `in ${suspect}`;
 
+  if (stop.partial) return `in ${suspect} or in commands near it that are not listed`;
+
   const count = countInFlight(stop);
   const running = stop.picks.filter(({ reason }) => reason === 'in-flight');
   const labels = under(commonPrefix(running.map(({ command }) => command.labels)));
@@ -60,13 +64,11 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
 }
 
 /** A wait that cannot end, unless commands are stuck too: then it is more likely their consequence. */
-export function deadlockOf({ stops, waitGraph, positions }: Examination): WaitRoot | undefined {
-  const unlisted = positions.all.some(
-    ({ queue, steps }) => steps.length === 0 && queue.submitted > queue.completed,
-  );
+export function deadlockOf({ crash, stops, waitGraph }: Examination): WaitRoot | undefined {
   const working = stops.some(({ kind }) => kind !== 'not-started');
   const [root] = waitGraph.roots;
-  return working || root?.kind === 'work' || (unlisted && root?.kind !== 'cycle') ? undefined : root;
+  // What would have signalled it may be in the part that was cut off.
+  return working || root?.kind === 'work' || crash.cutOff === 'queues' ? undefined : root;
 }
 
 function describeDeath({ trigger }: Crash): string {
@@ -81,6 +83,7 @@ function describeActivity(examination: Examination, where: string | undefined): 
   const deadlock = deadlockOf(examination);
   if (deadlock) return `, and ${clause(deadlock.explanation)}`;
   if (where) return ` while the GPU was ${where}`;
+  if (examination.crash.cutOff === 'queues') return `; ${CUT_OFF}`;
   return hasOutstandingWork(examination.device)
     ? ' with work outstanding, none of which is listed'
     : ' with no GPU work outstanding';
@@ -94,6 +97,7 @@ function judgeStall(examination: Examination, where: string | undefined): Judgem
   const ms = stalledFor(crash, device);
   const time = ms ? ` for ${(ms / 1000).toFixed(1)} s` : '';
   if (where) return judge('hang', `the GPU made no progress${time} ${where}`);
+  if (crash.cutOff === 'queues') return judge('unknown', CUT_OFF);
   if (hasOutstandingWork(device)) {
     return judge(
       situation === 'stall' ? 'hang' : 'unknown',
@@ -107,7 +111,6 @@ function judgeStall(examination: Examination, where: string | undefined): Judgem
       `thread ${thread.threadId} was stuck in ${thread.call}${time} with no GPU work outstanding`,
     );
   }
-  // A dump that was cut off before its queues says nothing either way.
   if (situation === 'unstated' && device.queues.length === 0)
     return judge('unknown', 'the dump lists no queue');
   return judge('idle', 'no GPU work was outstanding');
@@ -117,6 +120,7 @@ function judgeLive(examination: Examination, where: string | undefined): Judgeme
   const deadlock = deadlockOf(examination);
   if (deadlock)
     return judge('running', `nothing has been stuck for long, but ${clause(deadlock.explanation)} so far`);
+  if (!where && examination.crash.cutOff === 'queues') return judge('unknown', CUT_OFF);
   if (!hasOutstandingWork(examination.device)) return judge('idle', 'no GPU work was outstanding');
   return judge('running', `the program was running${where ? `, with the GPU ${where}` : ''}`);
 }
@@ -127,6 +131,7 @@ export function verdictOf(
   first: Suspect | undefined,
 ): Judgement {
   if (!examination) {
+    if (crash.cutOff) return judge('unknown', CUT_OFF);
     if (crash.trigger.kind === 'process-death')
       return judge('process-crash', `${describeDeath(crash)} with no Vulkan device`);
     if (crash.trigger.kind === 'request') return judge('idle', 'the process had no Vulkan device');

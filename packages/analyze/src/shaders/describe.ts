@@ -19,6 +19,8 @@ function numberLines({ name, text = '' }: SourceFile): Map<number, string | unde
     } else {
       if (inThisFile) lines.set(number, lines.has(number) ? undefined : line);
       number++;
+      // Older glslang overwrites the bytes after a non-ASCII character, line breaks too, so the count is lost.
+      if (line.includes('\uFFFD\uFFFD')) break;
     }
   }
   return lines;

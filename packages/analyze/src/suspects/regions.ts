@@ -41,6 +41,7 @@ function explainWork(stop: Stop, unsplit: string | undefined): string {
   } else if (stop.precision === 'render-pass') {
     text = sentence(`${witness} narrow this only to one render pass, so any of its ${count} may be at fault`);
   }
+  if (stop.partial) text += ' Other commands were in flight too, which are not listed.';
   if (unsplit) text += ` Precise mode could not split the pass: ${unsplit.replace(/\.$/, '')}.`;
   if (stop.picks.some(({ reason }) => reason === 'marked-complete' || reason === 'before-wait')) {
     text += ' Markers can run on after a fault, so the work just before is suspect too.';

@@ -12,7 +12,7 @@ import type { Situation } from '../situation';
 import type { Region, SuspectReason } from '../types/suspects';
 import { isFinished, isUnmarked, type Position, type Positions } from '../waits/positions';
 import { unsetEventsOf } from './events';
-import { isWait, lastGroup, mayBeRunning, withoutPassEdges, workIn } from './work';
+import { isWait, isWindowListed, lastGroup, mayBeRunning, withoutPassEdges, workIn } from './work';
 
 export interface Pick {
   readonly command: ReplayedCommand;
@@ -29,6 +29,8 @@ export interface Stop {
   readonly submission?: Submission;
   readonly executions: readonly ReplayedExecution[];
   readonly picks: readonly Pick[];
+  /** The source omits some of the commands in flight. */
+  readonly partial?: boolean;
   /** The barrier or wait that the markers stop at. */
   readonly stuckAt?: ReplayedCommand;
   readonly unsetEvents?: readonly VulkanObject[];
@@ -81,26 +83,23 @@ function markedStop(
   const window = withoutPassEdges(open);
   const [first] = window;
   const evidence = running[0]?.execution.progress.evidence ?? 'queue';
-  const base = { evidence, executions: running };
+  const partial = !running.every(isWindowListed);
+  const base = { evidence, executions: running, partial };
   const done = (): ReplayedCommand[] => {
     const until = first ? work.indexOf(first) : work.length;
     return [...workIn(earlier), ...work.slice(0, until)].filter(({ status }) => isFinished(status));
   };
 
   if (!first) {
-    const listed = running.every(
-      ({ execution: { recording, progress } }) =>
-        recording.whole || recording.commands.some(({ id }) => id >= progress.lastStarted),
-    );
-    if (!listed) return { ...base, kind: 'unlisted', precision: 'range', picks: [] };
+    if (partial) return { ...base, kind: 'unlisted', precision: 'range', picks: [] };
     const picks = trustsMarkers(situation) ? [] : pick(heavyFirst(lastGroup(done())), 'marked-complete');
     return { ...base, kind: 'after-end', precision: 'after-end', picks };
   }
 
-  const precision = precisionOf(window, open);
+  const precision = partial ? 'range' : precisionOf(window, open);
   const doing = pick(heavyFirst(window), 'in-flight');
   const waiting = pick(window.filter(isWait), 'waiting');
-  if (!isWait(first) || precision === 'render-pass') {
+  if (!isWait(first) || precision === 'render-pass' || partial) {
     // Markers can run on past a page fault, into the next command buffer.
     const unconfirmed = situation === 'page-fault' ? earlier.filter(isUnconfirmed) : [];
     const ranOn = pick(heavyFirst(lastGroup(workIn(unconfirmed))), 'marked-complete');

@@ -55,3 +55,17 @@ export function lastGroup(work: readonly ReplayedCommand[]): ReplayedCommand[] {
   }
   return withoutPassEdges(group);
 }
+
+/** Whether the source lists every command that is in flight, those of secondaries too. */
+export function isWindowListed({ execution, commands }: ReplayedExecution): boolean {
+  const { recording, progress } = execution;
+  const open = commands.filter(isOpen);
+  if (!recording.whole && progress.state === 'in-flight') {
+    // Markers may count one past the last command.
+    const last = commands.at(-1);
+    const end =
+      last?.name === 'vkEndCommandBuffer' ? Math.min(last.id, progress.lastStarted) : progress.lastStarted;
+    if (open.length < end - progress.lastCompleted) return false;
+  }
+  return open.every(({ secondaries }) => secondaries.every(isWindowListed));
+}

@@ -1,4 +1,4 @@
-import type { Device, HostWait, Queue, SemaphoreOperation, VulkanObject } from '@cdl/core';
+import type { Crash, Device, HostWait, Queue, SemaphoreOperation, VulkanObject } from '@cdl/core';
 import { isSame, keyOf } from '../identity';
 import { describeAs } from '../text';
 import type { Region } from '../types/suspects';
@@ -25,7 +25,14 @@ class GraphBuilder {
     private readonly positions: Positions,
     private readonly regions: readonly Region[],
   ) {
-    this.unlisted = positions.all.filter((each) => isBusy(each) && each.steps.length === 0);
+    this.unlisted = positions.all.filter((position) => {
+      const { submitted, completed, submissions } = position.queue;
+      // Work behind a wait that holds its queue cannot signal anything yet.
+      return (
+        submitted > (submissions.at(-1)?.sequence ?? completed) &&
+        positions.blockers(position, position.frontier).length === 0
+      );
+    });
   }
 
   addQueues(): void {
@@ -154,10 +161,21 @@ class GraphBuilder {
   }
 }
 
-export function buildWaitGraph(device: Device, positions: Positions, regions: readonly Region[]): WaitGraph {
+export function buildWaitGraph(
+  crash: Crash,
+  device: Device,
+  positions: Positions,
+  regions: readonly Region[],
+): WaitGraph {
   const builder = new GraphBuilder(positions, regions);
   builder.addQueues();
   for (const thread of device.hostWaits) builder.addThread(thread);
   const { nodes, edges, needsAny } = builder;
-  return { nodes, edges, roots: findRoots(nodes, edges, needsAny) };
+  const scope =
+    crash.cutOff === 'queues'
+      ? 'before the cut'
+      : crash.source.format === 'yaml'
+        ? 'in the dump'
+        : 'submitted';
+  return { nodes, edges, roots: findRoots(nodes, edges, needsAny, scope) };
 }

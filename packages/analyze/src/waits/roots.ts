@@ -74,7 +74,7 @@ function describeCycle(cycle: readonly WaitNode[]): string {
   return `the waits form a cycle: ${first?.label}${links.join('')}, signalled by ${first?.label}`;
 }
 
-function describeEnd(node: WaitNode, victims: readonly WaitNode[]): string {
+function describeEnd(node: WaitNode, victims: readonly WaitNode[], scope: string): string {
   const who = `${listOf(victims.map(({ label }) => label))} ${victims.length === 1 ? 'waits' : 'wait'} for`;
   if (node.state === 'working') return `${who} the unfinished work on ${node.label}`;
   if (node.kind === 'event') return `${who} ${node.label}, which nothing was seen to set`;
@@ -84,7 +84,7 @@ function describeEnd(node: WaitNode, victims: readonly WaitNode[]): string {
       ? `${describeAs('semaphore', node.object)} to reach ${node.value}${now}`
       : node.label;
   const outside = node.state === 'external' ? ', though another process, device or API may' : '';
-  return `${who} ${what}, which nothing submitted will signal${outside}`;
+  return `${who} ${what}, which nothing ${scope} will signal${outside}`;
 }
 
 /** Running work comes first: a value that nothing signals is often one that the host would signal after it. */
@@ -94,11 +94,12 @@ function rankOf(root: WaitRoot, nodes: readonly WaitNode[]): number {
   return { work: 0, cycle: 2, unsignalled: isEvent ? 1 : holdsQueue ? 3 : 4, external: 5 }[root.kind];
 }
 
-/** Follows every wait to where it ends. */
+/** Follows every wait to where it ends. `scope` words what was searched for a signal: "nothing <scope> will". */
 export function findRoots(
   nodes: readonly WaitNode[],
   edges: readonly WaitEdge[],
   needsAny: ReadonlySet<number>,
+  scope: string,
 ): WaitRoot[] {
   const freed = freedByWork(nodes, edges, needsAny);
   // Where one way out is enough and one is open, the closed ones hold nobody.
@@ -128,7 +129,7 @@ export function findRoots(
       kind,
       nodes: [node.id],
       victims,
-      explanation: sentence(describeEnd(node, nodesOf(victims))),
+      explanation: sentence(describeEnd(node, nodesOf(victims), scope)),
     });
   }
   return roots.sort((a, b) => rankOf(a, nodes) - rankOf(b, nodes));
