@@ -8,7 +8,9 @@ endif()
 
 add_subdirectory(common)
 
-foreach(program hang healthy)
+foreach(program context crash deadlock hang healthy misuse passes shader-source)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} example_common)
 endforeach()
+add_shaders(crash shaders/scatter.comp)
+add_shaders(shader-source shaders/place.vert shaders/shade.frag)

@@ -16,3 +16,5 @@ afterAll(() => {
   killProcesses();
   removeTempDirs();
 });
+
+export * from './applications';

@@ -13,19 +13,21 @@ function(add_shaders target)
     get_filename_component(source_folder ${path} DIRECTORY)
     get_filename_component(name ${path} NAME)
     string(MAKE_C_IDENTIFIER ${name} array)
+    file(CONFIGURE OUTPUT ${folder}/${name}.h @ONLY
+         CONTENT "#include <cstdint>\nconst uint32_t @array@[] = {\n#include \"@name@.words\"\n};\n")
     add_custom_command(
-      OUTPUT ${folder}/${name}.h
-      COMMAND ${GLSLANG} --quiet -g --target-env vulkan1.2 --vn ${array} -o ${folder}/${name}.h ${name}
+      OUTPUT ${folder}/${name}.words
+      COMMAND ${GLSLANG} --quiet -g --target-env vulkan1.2 -x -o ${folder}/${name}.words ${name}
       WORKING_DIRECTORY ${source_folder}
       DEPENDS ${path}
       VERBATIM)
-    target_sources(${target} PRIVATE ${folder}/${name}.h)
+    target_sources(${target} PRIVATE ${folder}/${name}.words)
   endforeach()
   target_include_directories(${target} PRIVATE ${folder})
 endfunction()
 
-add_library(example_common STATIC commands.cpp gpu.cpp pipelines.cpp program.cpp resources.cpp)
-add_shaders(example_common ../shaders/blur.comp)
+add_library(example_common STATIC commands.cpp gpu.cpp graphics.cpp images.cpp pipelines.cpp program.cpp resources.cpp)
+add_shaders(example_common ../shaders/blur.comp ../shaders/place.vert ../shaders/shade.frag)
 target_compile_features(example_common PUBLIC cxx_std_20)
 # Vulkan structures are written with designated initializers, which leave the other members zero.
 target_compile_options(example_common PUBLIC -Wall -Wextra -Wno-missing-field-initializers

@@ -46,6 +46,11 @@ void Gpu::destroy(void* handle) {
   }
 }
 
+void Gpu::destroySince(void* handle) {
+  while (owned_.back().handle != handle) destroy(owned_.back().handle);
+  destroy(handle);
+}
+
 void Gpu::createInstance(const GpuOptions& options) {
   VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                 .pApplicationName = options.application,

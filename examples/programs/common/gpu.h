@@ -59,6 +59,8 @@ class Gpu {
     return handle;
   }
   void destroy(void* handle);
+  // Destroys that object and all that were made after it.
+  void destroySince(void* handle);
 
   VkDeviceMemory allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags properties);
   // Usable for transfers and as a storage, uniform, vertex, index or indirect buffer.

@@ -1,6 +1,7 @@
 #include "pipelines.h"
 
 #include "blur.comp.h"
+#include "program.h"
 
 namespace example {
 
@@ -98,6 +99,11 @@ void Blur::dispatchEndless(VkCommandBuffer commands) const {
   vkCmdPushConstants(commands, layout.pipeline, VK_SHADER_STAGE_ALL, 0, sizeof kEndlessLoop, &kEndlessLoop);
   vkCmdDispatch(commands, 4242, 1024, 1);
   barrier(commands);
+}
+
+void Blur::waitUntilStuck() const {
+  const volatile uint32_t* groupsRunning = pixels.words;
+  while (*groupsRunning != 4242) sleepMs(1);
 }
 
 }  // namespace example

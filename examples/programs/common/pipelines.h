@@ -47,6 +47,8 @@ class Blur {
   // vkCmdDispatch(4242, 1024, 1) with a loop that never ends. It is this large because lavapipe breaks out
   // of any loop after 65,535 rounds.
   void dispatchEndless(VkCommandBuffer commands) const;
+  // Returns once the GPU is inside that dispatch.
+  void waitUntilStuck() const;
 
   Layout layout;
   Buffer pixels;

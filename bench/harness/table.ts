@@ -1,0 +1,17 @@
+/** Prints a Markdown table whose columns line up. */
+export function printTable(header: readonly string[], rows: readonly (readonly string[])[]): void {
+  const widths = header.map((title, column) =>
+    Math.max(3, title.length, ...rows.map((row) => row[column]?.length ?? 0)),
+  );
+  const line = (cells: readonly string[]): string =>
+    `| ${widths.map((width, column) => (cells[column] ?? '').padEnd(width)).join(' | ')} |`;
+  console.log([header, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n'));
+}
+
+export function againstTarget(target: string, met: boolean): string {
+  return `${target}: ${met ? 'met' : 'MISSED'}`;
+}
+
+export function range(values: readonly number[], digits: number): string {
+  return `${Math.min(...values).toFixed(digits)} to ${Math.max(...values).toFixed(digits)}`;
+}

@@ -1,0 +1,71 @@
+// The time from start to exit of whole programs on lavapipe.
+import { type CommandLine, ffmpegLibplacebo, startDisplay, vkcube } from '../test/support/applications';
+import { driverEnv } from '../test/support/drivers';
+import { type Env, runOk } from '../test/support/process';
+import { sandbox } from '../test/support/sandbox';
+import { interleave, median } from './harness/measure';
+import { againstTarget, printTable, range } from './harness/table';
+import { type BenchOptions, benchProgram, noLayer, ours, peers, type Variant } from './harness/variants';
+
+const targetPercent = 3;
+
+async function measureProgram(
+  title: string,
+  [command, ...args]: CommandLine,
+  env: Env,
+  options: BenchOptions,
+): Promise<string[][]> {
+  const judged = ours();
+  const variants = [
+    noLayer,
+    judged,
+    ours({ precise: 'true' }),
+    ours({ call_stacks: 'true' }),
+    ...peers(options),
+  ];
+  const box = sandbox();
+  const execute = (variant: Variant, more: Env = {}) =>
+    runOk(command, args, { env: { ...box.env, ...env, ...variant.env, ...more }, timeoutMs: 900_000 });
+
+  // An untimed run warms the caches, and shows that the loader really inserts the layer.
+  for (const variant of variants) {
+    const { stderr } = await execute(variant, { VK_LOADER_DEBUG: 'layer' });
+    if (variant.layer && !new RegExp(`Insert\\w* device layer\\W+${variant.layer}`).test(stderr)) {
+      throw new Error(`${title} did not load ${variant.layer}`);
+    }
+  }
+  const samples = await interleave(variants, options.rounds, async (variant) => {
+    const began = performance.now();
+    await execute(variant);
+    return (performance.now() - began) / 1000;
+  });
+  if (box.captures().length > 0) throw new Error(`${title} left a capture`);
+
+  const base = median(samples[0]);
+  return variants.map((variant, index) => {
+    const seconds = median(samples[index]);
+    const percent = (seconds / base - 1) * 100;
+    return [
+      index === 0 ? title : '',
+      variant.title,
+      seconds.toFixed(3),
+      range(samples[index] ?? [], 3),
+      index === 0 ? '' : `${percent.toFixed(1)}%`,
+      variant === judged ? againstTarget(`${targetPercent}%`, percent <= targetPercent) : '',
+    ];
+  });
+}
+
+export async function run(options: BenchOptions): Promise<void> {
+  const display = await startDisplay();
+  const env = { ...driverEnv('lavapipe'), ...display.env };
+  const programs: readonly (readonly [string, CommandLine])[] = [
+    ['vkcube, 1,000 frames', vkcube(1000)],
+    ['ffmpeg libplacebo, 100 frames', ffmpegLibplacebo(100)],
+    ['50,000 small dispatches', [await benchProgram('dispatches')]],
+  ];
+  const rows: string[][] = [];
+  for (const [title, command] of programs) rows.push(...(await measureProgram(title, command, env, options)));
+  await display.stop();
+  printTable(['program', 'layer', 'seconds', 'range', 'over no layer', 'target'], rows);
+}

@@ -1,0 +1,91 @@
+// A process that dies with work on the GPU, and so cannot report for itself.
+#include <signal.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "pipelines.h"
+#include "program.h"
+#include "scatter.comp.h"
+
+using namespace example;
+
+// On a software driver the write is a segmentation fault in the driver; on hardware it is a page fault.
+static void writeThroughBadAddress() {
+  Gpu gpu;
+  Layout layout = createLayout(gpu);
+  VkPipeline scatter = createComputePipeline(gpu, layout, "scatter", scatter_comp);
+  VkDeviceAddress good =
+      gpu.address(gpu.buffer("particles", 4096, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT));
+
+  VkCommandBuffer commands = gpu.begin("frame");
+  vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, scatter);
+  gpu.beginLabel(commands, "particles");
+  for (uint32_t emitter = 1; emitter <= 10; emitter++) {
+    VkDeviceAddress address = emitter == 7 ? 0xbad0 : good;
+    vkCmdPushConstants(commands, layout.pipeline, VK_SHADER_STAGE_ALL, 0, sizeof address, &address);
+    vkCmdDispatch(commands, emitter, 1, 1);
+    barrier(commands);
+  }
+  gpu.endLabel(commands);
+  gpu.finish(commands);
+}
+
+static void onSegmentationFault(int) {
+  const char message[] = "the program's own crash handler ran\n";
+  _exit(write(STDOUT_FILENO, message, sizeof message - 1) > 0 ? 42 : 43);
+}
+
+static void withOwnHandler() {
+  signal(SIGSEGV, onSegmentationFault);
+  Gpu gpu;
+  Blur blur(gpu);
+  VkCommandBuffer commands = gpu.begin("frame");
+  blur.bind(commands);
+  blur.dispatchEndless(commands);
+  CHECK(vkEndCommandBuffer(commands));
+  gpu.submit(commands);
+  blur.waitUntilStuck();
+  raise(SIGSEGV);
+}
+
+// Calls `die` once the GPU is inside an endless dispatch.
+static void whileBusy(void (*die)()) {
+  Gpu gpu;
+  Blur blur(gpu);
+  VkCommandBuffer commands = gpu.begin("frame");
+  blur.bind(commands);
+  gpu.beginLabel(commands, option("--label", "physics"));
+  blur.dispatch(commands);
+  blur.dispatchEndless(commands);
+  blur.dispatch(commands);
+  gpu.endLabel(commands);
+  CHECK(vkEndCommandBuffer(commands));
+  gpu.submit(commands);
+  blur.waitUntilStuck();
+  die();
+}
+
+static void awaitKill() {
+  announce("stuck");
+  for (;;) pause();
+}
+
+static void abortWhenIdle() {
+  Gpu gpu;
+  Blur blur(gpu);
+  std::abort();
+}
+
+int main(int argc, char** argv) {
+  return runScenario(
+      argc, argv,
+      {{"bad-address", "the seventh of ten dispatches writes through a bad buffer address",
+        writeThroughBadAddress},
+       {"abort", "abort() during an endless dispatch [--label TEXT]", [] { whileBusy(std::abort); }},
+       {"await-kill", "prints its process id during an endless dispatch, for you to kill or dump",
+        [] { whileBusy(awaitKill); }},
+       {"own-handler", "SIGSEGV during an endless dispatch, caught by a handler that exits with 42",
+        withOwnHandler},
+       {"idle", "abort() with no work on the GPU", abortWhenIdle}});
+}
