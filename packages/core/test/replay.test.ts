@@ -236,16 +236,27 @@ describe('a window of a dump', () => {
     expect([labels.roots.length, labels.roots[0].children.length, warnings]).toEqual([1, 1, []]);
   });
 
-  it.each([[['inner']], [['outer', 'inner']]])(
+  it.each([{ labels: ['inner'] }, { labels: ['outer', 'inner'], wholePath: true }])(
     "puts a secondary's stated labels %j inside its primary's",
-    (labels) => {
-      const inner = secondary([{ ...cmd.dispatch(), id: 5, stated: { labels } }], 'unknown', {
+    (stated) => {
+      const inner = secondary([{ ...cmd.dispatch(), id: 5, stated }], 'unknown', {
         whole: false,
       });
       const [at] = window({ ...cmd.execute(inner), id: 3, stated: { labels: ['outer'] } }).commands;
       expect(at.secondaries[0].commands[0].labels).toEqual(['outer', 'inner']);
     },
   );
+
+  it('drops the regions that a whole path does not state', () => {
+    const under = (...labels: string[]) =>
+      submission([execution([{ ...cmd.dispatch(), stated: { labels, wholePath: true } }])]);
+    const { submissions } = replayQueue(queue([under('A'), under('B', 'x'), under()]));
+    expect(submissions.map(({ executions }) => executions[0].commands[0].labels)).toEqual([
+      ['A'],
+      ['B', 'x'],
+      [],
+    ]);
+  });
 
   it('infers a render pass that began before it', () => {
     const { commands } = window(

@@ -43,7 +43,8 @@ function withSource(diagnosis: Diagnosis, file: string, loop: string): Diagnosis
     loopCount: 1,
     loops: [{ file, line: 3, text: loop }],
   };
-  return { ...diagnosis, suspects: [{ ...first, shaders: [shader] }, ...others] };
+  const suspect = new Proxy(first, { get: (target, key) => (key === 'shaders' ? [shader] : target[key]) });
+  return { ...diagnosis, suspects: [suspect, ...others] };
 }
 
 /** A hung dispatch, with `before` labelled dispatches ahead of it. `name` renames all that a program can name. */

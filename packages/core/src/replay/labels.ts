@@ -39,7 +39,7 @@ export function labelOf(command: Command): Label {
   return { name: typeof name === 'string' ? name : '', color, source: sourceOf(command) };
 }
 
-export function openNames(tree: Tree): string[] {
+function openNames(tree: Tree): string[] {
   return labelPath(tree.current).map(({ name }) => name);
 }
 
@@ -65,28 +65,31 @@ function reconcile(
   }
 }
 
-/**
- * Opens what a dump says is open at a command. It may give the whole path, or only the part that belongs to
- * the command's own buffer, which then lies inside the `depth` regions that were open when that buffer began.
- */
+/** Where the labels of one execution stand in the tree. */
+export interface OwnLabels {
+  /** How many of the open regions were open before it began. */
+  depth: number;
+  /** No command of it has been omitted so far. */
+  sawEverything: boolean;
+}
+
+/** Opens what a dump says is open at a command: the whole path, or the part within the command's own buffer. */
 export function adoptStatedLabels(
   tree: Tree,
-  stated: readonly string[],
-  { depth, sawEverything }: { depth: number; sawEverything: boolean },
-  status: LabelStatus,
+  { command, kind, status }: ReplayedCommand,
+  own: OwnLabels,
 ): void {
-  const open = openNames(tree);
-  const own = open.slice(depth);
-  const equals = (names: readonly string[]): boolean =>
-    names.length === stated.length && sharedLength(names, stated) === names.length;
-  if (equals(own) || (sawEverything && (stated.length === 0 || equals(open)))) return;
-  const outer = open.slice(0, depth);
-  const wholePath = sharedLength(outer, stated) === outer.length;
+  const { labels, wholePath = false } = command.stated ?? {};
+  if (!labels && !wholePath) return;
+  // The labels of a command that begins a region include that region.
+  const names = (labels ?? []).slice(0, kind === 'begin-label' ? -1 : undefined);
+  // Where the replay saw every command of the buffer, it knows as much as a list of the buffer's own labels.
+  if (!wholePath && own.sawEverything && names.length <= tree.depth) return;
   reconcile(
     tree,
-    wholePath ? 0 : depth,
-    stated.map((name) => ({ name })),
-    status,
+    wholePath ? 0 : own.depth,
+    names.map((name) => ({ name })),
+    labelStatus[status],
   );
 }
 

@@ -5,7 +5,7 @@ import { emptyState } from '../state/state';
 import { followsGap, StateTimeline } from '../state/timeline';
 import type { CommandState } from '../state/types';
 import { WalkedCommand } from './command';
-import { adoptStatedLabels, labelOf, labelStatus, sourceOf, type Tree } from './labels';
+import { adoptStatedLabels, labelOf, labelStatus, type OwnLabels, sourceOf, type Tree } from './labels';
 import { PassTracker } from './passes';
 import type { ReplayedCommand, ReplayedExecution } from './types';
 
@@ -29,7 +29,7 @@ export function walk(
     caller ? stateOfSecondary(recording.commands[0], () => caller.state) : emptyState;
   const timeline = new StateTimeline(recording, initial, context.stateCrossesBuffers);
   const passes = new PassTracker(recording, caller);
-  const own = { depth: tree.depth, sawEverything: true };
+  const own: OwnLabels = { depth: tree.depth, sawEverything: true };
 
   for (const command of recording.commands) {
     if (followsGap(recording, commands.length)) {
@@ -67,27 +67,17 @@ function walkSecondary(
   return replayed;
 }
 
-function visitLabels(
-  walked: WalkedCommand,
-  tree: Tree,
-  own: { depth: number; sawEverything: boolean },
-): void {
+function visitLabels(walked: WalkedCommand, tree: Tree, own: OwnLabels): void {
   const { command, kind } = walked;
-  const stated = command.stated?.labels;
-  if (stated) {
-    // What is stated of a command that begins a region includes that region.
-    adoptStatedLabels(
-      tree,
-      kind === 'begin-label' ? stated.slice(0, -1) : stated,
-      own,
-      labelStatus[walked.status],
-    );
-  }
+  if (command.stated) adoptStatedLabels(tree, walked, own);
   if (kind === 'begin-label') tree.begin(labelOf(command), labelStatus[walked.status], walked);
   if (kind === 'insert-label') tree.insert(labelOf(command), labelStatus[walked.status], walked);
   walked.region = tree.current;
   // After a gap, an end with nothing of this buffer's open belongs to a begin in the gap.
-  if (kind === 'end-label' && (own.sawEverything || stated?.length || tree.depth > own.depth)) {
+  if (
+    kind === 'end-label' &&
+    (own.sawEverything || command.stated?.labels?.length || tree.depth > own.depth)
+  ) {
     tree.end(sourceOf(command), walked);
   }
   own.depth = Math.min(own.depth, tree.depth);

@@ -16,7 +16,7 @@ import {
   type Value,
   type VertexBufferBinding,
 } from '@cdl/core';
-import { formatBytes, formatMembers, formatValue } from './values';
+import { formatMembers, formatValue, formatWords } from './values';
 import { hex, joined, nameOf } from './words';
 
 export interface StateRow {
@@ -95,7 +95,7 @@ const setRow = once(
 
 const pushRow = once(({ offset, bytes, stages, setBy }: PushConstantRange): StateRow => {
   const users = stages.length > 6 ? 'all stages' : stages.join(', ');
-  return { name: 'constants', value: `at ${offset} for ${users}: ${formatBytes(bytes)}`, setBy };
+  return { name: 'constants', value: `at ${offset} for ${users}: ${formatWords(bytes)}`, setBy };
 });
 
 function describeBinding({

@@ -37,6 +37,17 @@ export function formatBytes(bytes: Uint8Array): string {
   return shown < bytes.length ? `${text} … ${grouped(bytes.length)} bytes in all` : text || 'no bytes';
 }
 
+/** As the little-endian 32-bit words that a shader reads. */
+export function formatWords(bytes: Uint8Array): string {
+  if (bytes.length % 4 !== 0 || bytes.length > itemLimit) return formatBytes(bytes);
+  let text = '';
+  for (let at = 0; at < bytes.length; at += 4) {
+    text += ' 0x';
+    for (let index = at + 3; index >= at; index--) text += byteNames[bytes[index] ?? 0];
+  }
+  return text.slice(1);
+}
+
 /** `sType` says something only of a link in a chain, and a null `pNext` says nothing. */
 function membersOf(struct: Struct, isLink: boolean): [string, Value][] {
   return Object.entries(struct).filter(

@@ -98,13 +98,15 @@ const sections = `
 .tally { display: grid; grid-template-columns: minmax(0, 1fr) 80px 6ch; gap: 10px; align-items: center; }
 .tally > :last-child { text-align: right; }
 .group > summary .bar { display: inline-flex; width: 120px; margin: 0 8px; }
-.tallies { grid-template-columns: repeat(auto-fit, minmax(260px, 1fr)); margin-bottom: 12px; }`;
+.group > details { margin-top: 10px; }
+.tallies { gap: 10px 48px; grid-template-columns: repeat(auto-fit, minmax(260px, 1fr)); margin-bottom: 12px; }`;
 
 const explorer = `
 .toolbar { display: flex; flex-wrap: wrap; gap: 10px; align-items: center; margin-bottom: 8px; }
 .toolbar input { flex: 0 1 460px; background: var(--card); }
 .explorer { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 10fr) minmax(0, 7fr); gap: 10px; }
-.explorer > .card { height: min(72vh, 620px); margin: 0; overflow: auto; }
+.explorer > .card { height: clamp(260px, calc(var(--rows) * 24px + 2px), min(72vh, 620px));
+  margin: 0; overflow: auto; }
 .explorer > .list { padding: 0; overflow-x: hidden; }
 .list > div { position: relative; }
 .row { position: absolute; left: 0; right: 0; height: 24px; display: flex; gap: 8px; align-items: center;
@@ -124,7 +126,7 @@ const explorer = `
 #details { font-size: 13px; }
 @media (max-width: 1000px) {
   .explorer { grid-template-columns: minmax(0, 1fr); }
-  .explorer > .card { height: 45vh; }
+  .explorer > .card { max-height: 45vh; }
 }
 @media print { nav, .toolbar { display: none; } }`;
 

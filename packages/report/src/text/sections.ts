@@ -18,40 +18,34 @@ function writeList(screen: Screen, title: string, items: readonly (readonly Span
   for (const item of items.slice(0, detail.items)) screen.line(['  ', ...item], detail.prose, 4);
 }
 
-/** From the victim furthest from a root, along the waits that lead to it. */
-function chainTo({ nodes, edges }: WaitGraph, root: WaitRoot): string {
-  const next = new Map<number, number>();
-  const reached = new Set(root.nodes);
-  for (const id of reached) {
-    for (const { from } of edges.filter(({ to }) => to === id)) {
-      if (!reached.has(from)) next.set(from, id);
-      reached.add(from);
-    }
-  }
-  const chain: number[] = [];
-  for (let id = [...reached].at(-1); id !== undefined; id = next.get(id)) chain.push(id);
-  const ids = root.kind === 'cycle' ? [...root.nodes, ...root.nodes.slice(0, 1)] : chain;
-  return ids.length > 1 ? ids.map((id) => nodes[id]?.label).join(' → ') : '';
+/** What is stuck behind a root, and in which call. */
+function victimsOf({ nodes }: WaitGraph, { victims }: WaitRoot, limit: number): string {
+  const named = victims
+    .slice(0, limit)
+    .map((id) => joined(' in ', nodes[id]?.label, nodes[id]?.thread?.call));
+  const rest = victims.length > limit && `${grouped(victims.length - limit)} more`;
+  return named.length > 0 ? `Stuck behind it: ${joined(', ', ...named, rest)}.` : '';
 }
 
-export function writeCauses(
-  screen: Screen,
-  { addresses, waitGraph, verdict }: Diagnosis,
-  detail: Detail,
-): void {
-  const unsaid = (sentence: string): Span[][] =>
-    sentence && !verdict.summary.includes(sentence) ? [[sentence]] : [];
-  writeList(
-    screen,
-    'Fault',
-    addresses.flatMap(({ explanation }) => unsaid(explanation)),
-    detail,
-  );
-  const waits = waitGraph.roots.flatMap((root, index) => [
-    ...unsaid(root.explanation),
-    ...unsaid(index === 0 ? chainTo(waitGraph, root) : ''),
-  ]);
-  writeList(screen, 'Waits', waits, detail);
+/** Whether the verdict, or a finding that is shown, holds this text already. */
+function isSaid(text: string, diagnosis: Diagnosis, detail: Detail): boolean {
+  const findings = furtherFindings(diagnosis).slice(0, detail.items);
+  const said = [diagnosis.verdict.summary, ...findings.map(({ message }) => message)];
+  return said.some((sentence) => sentence.includes(text.replace(/\.$/, '')));
+}
+
+export function writeCauses(screen: Screen, diagnosis: Diagnosis, detail: Detail): void {
+  const { addresses, waitGraph } = diagnosis;
+  const unsaid = (sentence: string): string => (isSaid(sentence, diagnosis, detail) ? '' : sentence);
+  const items = (sentences: readonly string[]): Span[][] =>
+    sentences.filter(Boolean).map((sentence) => [sentence]);
+  const waits = waitGraph.roots.map((root) => {
+    const victims = victimsOf(waitGraph, root, detail.items);
+    // Every other explanation names its victims already.
+    return joined(' ', unsaid(root.explanation), root.kind === 'cycle' && victims);
+  });
+  writeList(screen, 'Fault', items(addresses.map(({ explanation }) => unsaid(explanation))), detail);
+  writeList(screen, 'Waits', items(waits), detail);
 }
 
 export function writeEvidence(
@@ -94,7 +88,7 @@ export function writeContext(screen: Screen, diagnosis: Diagnosis, detail: Detai
   ] as const;
   screen.heading('Context', ['dim', `  fingerprint ${diagnosis.verdict.fingerprint}`]);
   for (const [name, value] of fields) if (value) screen.field(name, [value], Math.min(detail.value, 2));
-  const { messages } = diagnosis.context;
+  const messages = diagnosis.context.messages.filter(({ text }) => !isSaid(text, diagnosis, detail));
   for (const { severity, id, text } of messages.slice(Math.max(messages.length - detail.messages, 0))) {
     screen.field(
       'message',

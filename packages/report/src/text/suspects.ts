@@ -23,7 +23,7 @@ function whereIs({ command, commandBuffer, callers }: Suspect): string {
 }
 
 function writeState(screen: Screen, { name, value, setBy }: StateRow, rows: number): void {
-  screen.field(name, [value, ['dim', setBy === undefined ? '' : `  (#${setBy})`]], rows);
+  screen.field(name, [value, ['dim', setBy === undefined ? '' : `  (set by #${setBy})`]], rows);
 }
 
 function writeShader(screen: Screen, shader: ShaderInfo, loopLimit: number): void {

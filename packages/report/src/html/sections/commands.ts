@@ -20,7 +20,7 @@ export function commandsSection(table: CommandTable): Section | undefined {
       </select>
       <span id="count" class="muted" role="status"></span>
     </div>
-    <div class="explorer">
+    <div class="explorer" style="--rows:${table.size}">
       <div id="labels" class="card list" role="tree" aria-label="Labels" tabindex="0"></div>
       <div id="list" class="card list" role="listbox" aria-label="Commands" tabindex="0"></div>
       <div id="details" class="card" role="region" aria-label="The selected command" tabindex="0"></div>

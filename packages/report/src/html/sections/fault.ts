@@ -7,13 +7,13 @@ import { facts, firstOf, type Section } from '../parts';
 
 const ascending = (a: bigint, b: bigint): number => Number(a - b);
 
-/** Where each address goes, in percent. Distances are logarithmic, so 16 bytes show beside 4 GiB. */
+/** Where each address goes, in percent. Long distances are squeezed, so that 16 bytes show beside 4 GiB. */
 function scaleOf(addresses: readonly bigint[]): (address: bigint) => number {
   const stops = [...new Set(addresses)].sort(ascending);
   const places = new Map<bigint, number>();
   let length = 0;
   stops.forEach((stop, index) => {
-    length += Math.log2(1 + Number(stop - (stops[index - 1] ?? stop)));
+    length += Math.log2(1 + Number(stop - (stops[index - 1] ?? stop))) ** 2;
     places.set(stop, length);
   });
   return (address) => (96 * (places.get(address) ?? 0)) / (length || 1);

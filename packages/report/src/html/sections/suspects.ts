@@ -43,7 +43,7 @@ function card(suspect: Suspect, index: number, table: CommandTable): Content {
   const state = (replayed.bindPoint ? stateRows(replayed) : []).map(
     ({ name, value, setBy }): [string, Content] => [
       name,
-      html`<code>${value}</code>${setBy !== undefined && html` <span class="muted">#${setBy}</span>`}`,
+      html`<code>${value}</code>${setBy !== undefined && html` <span class="muted">set by #${setBy}</span>`}`,
     ],
   );
   return html`<details class="card" ${index === 0 && 'open'}>

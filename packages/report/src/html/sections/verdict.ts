@@ -5,6 +5,13 @@ import { type Content, html } from '../markup';
 import { firstOf, jump } from '../parts';
 import type { CommandTable } from '../table';
 
+/** Sets the `cdl` command lines of a sentence as code. */
+function withCode(sentence: string): Content {
+  return sentence
+    .split(/`(cdl [\w -]+)`/)
+    .map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
+}
+
 /** The top of the page: what happened, how sure that is, and what to do. */
 export function verdict(diagnosis: Diagnosis, table: CommandTable): Content {
   const {
@@ -25,7 +32,7 @@ export function verdict(diagnosis: Diagnosis, table: CommandTable): Content {
     ...furtherFindings(diagnosis).map(
       ({ severity, message, analyzer, suspect }) =>
         html`<p><span class="badge ${severity}">${severity}</span> ${message}
-        ${suspect && jump(table.rowOf(suspect.replayed), `#${suspect.command.id}`)} <span class="muted">${analyzer}</span></p>`,
+        ${suspect && jump(table.rowOf(suspect.replayed), `#${suspect.command.id}`)} <span class="muted">[${analyzer}]</span></p>`,
     ),
     ...warnings.map((warning) => html`<p><span class="badge warning">input</span> ${warning}</p>`),
   ];
@@ -37,6 +44,6 @@ export function verdict(diagnosis: Diagnosis, table: CommandTable): Content {
     </header>
     <div class="columns">
       ${findings.length > 0 && html`<div class="card" id="findings"><h3>Findings</h3>${firstOf(findings, 200, (finding) => finding)}</div>`}
-      ${nextSteps.length > 0 && html`<div class="card" id="next"><h3>Try next</h3><ol>${nextSteps.map((step) => html`<li>${step}</li>`)}</ol></div>`}
+      ${nextSteps.length > 0 && html`<div class="card" id="next"><h3>Try next</h3><ol>${nextSteps.map((step) => html`<li>${withCode(step)}</li>`)}</ol></div>`}
     </div>`;
 }
