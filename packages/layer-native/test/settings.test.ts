@@ -73,6 +73,14 @@ test("in a file, our name beats LunarG's and a later line beats an earlier one",
   expect((await read({ file })).values.markers).toBe('nv');
 });
 
+test('under cdl run shaders are saved by default, but not against the word of a settings file', async () => {
+  const env = { CDL_EVENTS_FILE: '/dev/null' };
+  expect((await read({ env })).values.dump_shaders).toBe('on_crash');
+  expect((await read({ env, file: 'cdl_crash_diagnostic.dump_shaders = off' })).values.dump_shaders).toBe(
+    'off',
+  );
+});
+
 test('a misspelt key is reported with its file', async () => {
   const { problems, home } = await read({ file: 'cdl_crash_diagnostic.watchdog = 5' });
   expect(problems).toEqual([`Ignoring unknown setting "watchdog" (from ${home}/vk_layer_settings.txt).`]);

@@ -1,5 +1,7 @@
 #include "settings/settings.h"
 
+#include <cstdlib>
+
 #include "settings/paths.h"
 #include "settings/sources.h"
 #include "settings/text.h"
@@ -19,6 +21,14 @@ static_assert(HasChoices(kMessageSeverity, "error,warn,info,verbose"), "Update S
 
 bool IsFor(const Entry& entry, const Definition& definition) {
   return entry.key == definition.key || (*definition.alias && entry.key == definition.alias);
+}
+
+// `cdl run`, known by its events file, saves the suspects' shaders unless the user says otherwise. Setting
+// a variable for that would beat the user's settings file.
+Definition DefinitionOf(int key) {
+  Definition definition = kDefinitions[key];
+  if (key == kDumpShaders && std::getenv("CDL_EVENTS_FILE")) definition.fallback = "on_crash";
+  return definition;
 }
 
 // The strongest entry decides. If it is empty or bad, the default holds, not a weaker entry.
@@ -81,7 +91,7 @@ Settings ReadSettings(const VkInstanceCreateInfo* create_info) {
 
   Value values[kKeyCount];
   for (int key = 0; key < kKeyCount; ++key)
-    values[key] = Resolve(kDefinitions[key], entries, result.problems);
+    values[key] = Resolve(DefinitionOf(key), entries, result.problems);
   values[kOutputPath].text = AbsolutePath(values[kOutputPath].text);
   Assign(values, result);
   return result;

@@ -106,7 +106,7 @@ export const SETTINGS: readonly Setting[] = [
     values: ['off', 'on_crash', 'on_bind', 'all'],
     default: 'off',
     description:
-      "Which SPIR-V is saved as .spv files: none (hashes only), the suspects', each one bound, or each one created.",
+      "Which SPIR-V is saved as .spv files: none (hashes only), the suspects', each one bound, or each one created. Under cdl run the default is on_crash.",
   },
   {
     key: 'dump_queue_submits',
