@@ -1,10 +1,12 @@
 import type { Struct } from '../model/values';
 import { asBigInt, asList, asNumber, asObject, asStruct } from '../values';
-import { replaceSlots } from './state';
+import { changed, replaceSlots } from './state';
 import type { CommandState, VertexBufferBinding } from './types';
 
 function withVertexBuffers(state: CommandState, added: readonly VertexBufferBinding[]): CommandState {
-  return { ...state, vertexBuffers: replaceSlots(state.vertexBuffers, added, ({ binding }) => binding) };
+  return changed(state, {
+    vertexBuffers: replaceSlots(state.vertexBuffers, added, ({ binding }) => binding),
+  });
 }
 
 /** A bind that gives no stride leaves the stride as it was. */
@@ -53,5 +55,5 @@ export function bindIndexBuffer(state: CommandState, info: Struct, setBy: number
     indexType: info.indexType,
     setBy,
   };
-  return { ...state, indexBuffer };
+  return changed(state, { indexBuffer });
 }

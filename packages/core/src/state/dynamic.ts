@@ -1,7 +1,7 @@
 import type { BindPoint } from '../model/objects';
 import type { Struct, Value } from '../model/values';
 import { asList, asNumber, asStruct, isList } from '../values';
-import { keepKeys, maxSlots } from './state';
+import { changed, keepKeys, maxSlots } from './state';
 import type { CommandState } from './types';
 
 /** Commands that are not named after the `VkDynamicState` that they set. */
@@ -62,7 +62,7 @@ export function setDynamic(
 ): CommandState {
   if (state.dynamic.size >= maxSlots) return state;
   const value = mergeValue(state.dynamic.get(key)?.value, parameters);
-  return { ...state, dynamic: new Map(state.dynamic).set(key, { value, setBy }) };
+  return changed(state, { dynamic: new Map(state.dynamic).set(key, { value, setBy }) });
 }
 
 const keysOfPipeline = new WeakMap<readonly string[], ReadonlySet<string>>();
@@ -88,5 +88,5 @@ export function applyStaticState(
     : state.vertexBuffers.map((bound) =>
         bound.stride === undefined ? bound : { ...bound, stride: undefined },
       );
-  return { ...state, dynamic, vertexBuffers };
+  return changed(state, { dynamic, vertexBuffers });
 }

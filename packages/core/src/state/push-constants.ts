@@ -1,7 +1,7 @@
 import type { Struct, Value } from '../model/values';
 import { stageMask, stageNames } from '../stages';
 import { asList, asNumber, asObject } from '../values';
-import { maxSlots } from './state';
+import { changed, maxSlots } from './state';
 import type { CommandState, PushConstantRange } from './types';
 
 /** A YAML dump lists the bytes one by one. */
@@ -33,10 +33,10 @@ export function pushConstants(state: CommandState, info: Struct, setBy: number):
     layout: asObject(info.layout),
     setBy,
   };
-  if (pushed.bytes.length === 0) return { ...state, pushConstants: [] };
+  if (pushed.bytes.length === 0) return changed(state, { pushConstants: [] });
   const ranges = [pushed];
   for (const old of state.pushConstants) {
     if (ranges.length < maxSlots) ranges.push(...remainder(old, pushed));
   }
-  return { ...state, pushConstants: ranges.sort((a, b) => a.offset - b.offset) };
+  return changed(state, { pushConstants: ranges.sort((a, b) => a.offset - b.offset) });
 }

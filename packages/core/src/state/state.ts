@@ -16,6 +16,20 @@ export const emptyState: CommandState = {
 /** The state after commands that were not seen: anything may be set. */
 export const unknownState: CommandState = { ...emptyState, complete: false };
 
+/** A copy with some members replaced. Quicker than spreading, for the rules that run most often. */
+export function changed(state: CommandState, change: Partial<CommandState>): CommandState {
+  return {
+    complete: change.complete ?? state.complete,
+    bindPoints: change.bindPoints ?? state.bindPoints,
+    pushConstants: change.pushConstants ?? state.pushConstants,
+    vertexBuffers: change.vertexBuffers ?? state.vertexBuffers,
+    indexBuffer: change.indexBuffer ?? state.indexBuffer,
+    descriptorBuffers: change.descriptorBuffers ?? state.descriptorBuffers,
+    dynamic: change.dynamic ?? state.dynamic,
+    other: change.other ?? state.other,
+  };
+}
+
 export const noPipeline: PipelineLookup = { kind: 'none' };
 export const unknownPipeline: PipelineLookup = { kind: 'unknown' };
 const noSets: readonly BoundSet[] = [];
@@ -36,7 +50,9 @@ export function withBindPoint(
 ): CommandState {
   const pipeline = change.pipeline ?? lookupPipeline(state, bindPoint);
   const descriptorSets = change.descriptorSets ?? setsAt(state, bindPoint);
-  return { ...state, bindPoints: new Map(state.bindPoints).set(bindPoint, { pipeline, descriptorSets }) };
+  return changed(state, {
+    bindPoints: new Map(state.bindPoints).set(bindPoint, { pipeline, descriptorSets }),
+  });
 }
 
 export function keepKeys<V>(

@@ -17,7 +17,7 @@ import {
   type VertexBufferBinding,
 } from '@cdl/core';
 import { formatMembers, formatValue, formatWords } from './values';
-import { hex, joined, nameOf } from './words';
+import { joined, nameOf } from './words';
 
 export interface StateRow {
   readonly name: string;
@@ -43,7 +43,7 @@ export const pipelineRow = once((lookup: PipelineLookup): StateRow => {
   if (pipeline) {
     return {
       name: 'pipeline',
-      value: joined(' ', nameOf(pipeline), pipeline.name && hex(pipeline.handle)),
+      value: joined(' ', nameOf(pipeline), pipeline.name && formatHandle(pipeline.handle)),
       setBy,
     };
   }

@@ -13,6 +13,7 @@ import { grouped, hex, nameOf } from './words';
 
 const wholeSize = 2n ** 64n - 1n;
 const itemLimit = 256;
+const longParameters = 200;
 const enumerant = /^VK_[A-Za-z\d_]+$/;
 
 /** The shortest decimal that gives the same 32-bit float, so that 0.1f reads 0.1. */
@@ -84,6 +85,16 @@ function isNested(value: Value): boolean {
   return isStruct(value) || (isList(value) && value.some(isStruct));
 }
 
+/** Parameters for a line that may be cut: where they are long, the plain ones come before the structures. */
+export function formatParameters(parameters: Struct): string {
+  const text = formatMembers(parameters);
+  if (text.length <= longParameters) return text;
+  const members = membersOf(parameters, false).sort(
+    ([, a], [, b]) => Number(isNested(a)) - Number(isNested(b)),
+  );
+  return formatMembers(Object.fromEntries(members));
+}
+
 /** A structure as indented lines, each already made `visible`. Objects also show their handles. */
 export function formatOutline(struct: Struct): string {
   const lines: string[] = [];
@@ -92,7 +103,7 @@ export function formatOutline(struct: Struct): string {
       !isNested(value) ||
       (isStruct(value) && Object.values(value).every((member) => typeof member === 'number'));
     if (flat) {
-      const handle = isObject(value) && value.name ? ` ${hex(value.handle)}` : '';
+      const handle = isObject(value) && value.name ? ` ${formatHandle(value.handle)}` : '';
       lines.push(visible(`${indent}${name}: ${formatValue(value)}${handle}`));
     } else if (isList(value)) {
       for (const [index, item] of value.slice(0, itemLimit).entries())

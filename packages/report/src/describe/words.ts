@@ -1,6 +1,14 @@
 // The wording that the text and HTML reports share.
 import type { Region, SuspectReason, VerdictKind } from '@cdl/analyze';
-import type { CommandStatus, Evidence, LabelStatus, Queue, StackFrame, VulkanObject } from '@cdl/core';
+import {
+  type CommandStatus,
+  type Evidence,
+  formatHandle,
+  type LabelStatus,
+  type Queue,
+  type StackFrame,
+  type VulkanObject,
+} from '@cdl/core';
 
 export const verdictTitles: Readonly<Record<VerdictKind, string>> = {
   hang: 'GPU hang',
@@ -54,7 +62,8 @@ const precisionWords: Readonly<Record<Region['precision'], string>> = {
 
 /** Which markers were used, and how exact they are. */
 export function describeEvidence({ evidence, precision, stale }: Region): string {
-  return `${evidenceWords[evidence]}, ${stale ? 'from a copy that may be old' : precisionWords[precision]}`;
+  const markers = evidenceWords[evidence === 'dump' && precision === 'submission' ? 'queue' : evidence];
+  return `${markers}, ${stale ? 'from a copy that may be old' : precisionWords[precision]}`;
 }
 
 export function grouped(number: number | bigint): string {
@@ -82,11 +91,11 @@ export function duration(ms: number): string {
 
 /** Its name, or its handle where it has none. */
 export function nameOf(object: VulkanObject): string {
-  return `${object.name ? `"${object.name}"` : hex(object.handle)}${object.destroyed ? ' (destroyed)' : ''}`;
+  return `${object.name ? `"${object.name}"` : formatHandle(object.handle)}${object.destroyed ? ' (destroyed)' : ''}`;
 }
 
 export function nameOfQueue({ object, family, index }: Queue): string {
-  return object.name ? `queue "${object.name}"` : `queue ${index} of family ${family}`;
+  return object.name ? `queue "${object.name}"` : `queue ${family}.${index}`;
 }
 
 export function describeFrame({ module, offset, function: name, file, line }: StackFrame): string {

@@ -1,6 +1,6 @@
 import type { Diagnosis, ShaderInfo, Suspect } from '@cdl/analyze';
 import { type StateRow, stateRows } from '../describe/state';
-import { formatMembers } from '../describe/values';
+import { formatParameters } from '../describe/values';
 import { shorten } from '../describe/visible';
 import { count, describeFrame, grouped, joined, nameOf, reasonWords } from '../describe/words';
 import type { Detail } from './detail';
@@ -61,7 +61,7 @@ function writeFirst(
   screen.heading(`${title}: `, ['alarm', command.name], `, ${reasonWords[suspect.reason]}`);
   screen.field('command', [whereIs(suspect)], detail.value);
   if (labels.length > 0) screen.field('labels', [labelTrail(labels, detail.depth)], detail.value);
-  const parameters = formatMembers(command.parameters);
+  const parameters = formatParameters(command.parameters);
   if (parameters) screen.field('parameters', [parameters], detail.value);
 
   const [pipeline, ...state] = replayed.bindPoint ? stateRows(replayed) : [];
@@ -97,7 +97,7 @@ function otherSuspect(suspect: Suspect, first: Suspect): Span[] {
     ['dim', `  #${command.id} `],
     ['red', command.name],
     facts && ` ${facts}`,
-    ['dim', `  ${formatMembers(command.parameters)}`],
+    ['dim', `  ${formatParameters(command.parameters)}`],
   ];
 }
 
