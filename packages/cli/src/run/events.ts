@@ -8,7 +8,7 @@ import { attempt, type Failure, maybe } from '../failure';
 
 export const EVENTS_FILE = 'events';
 
-type Cause = 'watchdog' | 'idle-watchdog' | 'device-lost';
+export type Cause = 'watchdog' | 'idle-watchdog' | 'device-lost';
 
 export type LayerEvent =
   | { readonly event: 'loaded'; readonly pid: number; readonly journal: string }

@@ -1,9 +1,7 @@
 // Watches a run until the launcher and every Vulkan process under it have ended.
-import { existsSync, rmSync } from 'node:fs';
-import { maybe } from '../failure';
 import { isInForeground } from '../system/processes';
-import { shellWord } from '../system/shell';
 import { say } from '../system/streams';
+import { reportDeath, reportUnsaved } from './aftermath';
 import type { EventLog, LayerEvent } from './events';
 import { type Ending, exitCodeFor, type Launcher } from './launcher';
 import type { Member, Members } from './members';
@@ -111,7 +109,7 @@ export class Supervisor {
   }
 
   private async poll(): Promise<void> {
-    const { launcher, members, events } = this.run;
+    const { launcher, members, events, output, reporter } = this.run;
     members.addFromJournals();
     this.layerLoaded ||= members.all.length > 0;
     // The dead are picked before events are read, so that all they said is known when they are recovered.
@@ -123,7 +121,9 @@ export class Supervisor {
     for (const event of news) await this.handle(event);
     for (const member of dead) {
       members.remove(member);
-      await this.recover(member);
+      // Only a parent learns how a process ended.
+      const ending = (this.isLauncher(member) && launcher.ending) || {};
+      await reportDeath(member, { ...ending, onPurpose: this.wasOnPurpose(ending) }, output, reporter);
     }
   }
 
@@ -137,7 +137,7 @@ export class Supervisor {
     if (event.event === 'loaded') return members.addLoaded(event.pid, event.journal);
 
     const member = members.find(event.pid);
-    if (event.event === 'capture-failed') await this.showUnsaved(member, event.trigger);
+    if (member && event.event === 'capture-failed') await reportUnsaved(member, event.trigger, reporter);
     if (killOnHang && event.trigger !== 'device-lost') {
       // The launcher first, or it would go on to its next step.
       launcher.kill('SIGKILL');
@@ -149,48 +149,10 @@ export class Supervisor {
     if (member && crash) member.reported = crash;
   }
 
-  /** The layer has said why it could not save. The journal still gives the diagnosis. */
-  private async showUnsaved(
-    member: Member | undefined,
-    kind: 'watchdog' | 'idle-watchdog' | 'device-lost',
-  ): Promise<void> {
-    if (!member?.journal) return;
-    const [{ snapshot }, { hasOutstandingWork }] = await Promise.all([
-      import('../journal/snapshot'),
-      import('../journal/worth-saving'),
-    ]);
-    const crash = snapshot(member.journal, { kind: 'request' }).unwrapOr(undefined)?.crash;
-    if (!crash || !hasOutstandingWork(crash, false)) return;
-    member.reported = { ...crash, trigger: { ...crash.trigger, kind } };
-    await this.run.reporter.show(member.reported);
-  }
-
   private wasOnPurpose({ signal, exitCode }: Ending): boolean {
     if (signal && STOP_SIGNALS.includes(signal)) return true;
     if (signal === 'SIGKILL') return this.killedOnHang;
     return !signal && (exitCode === 0 || this.stop !== undefined || this.killedOnHang);
-  }
-
-  private async recover(member: Member): Promise<void> {
-    const { launcher, reporter, output } = this.run;
-    const { journal, reported, hung, identity } = member;
-    if (journal && hung) maybe(() => rmSync(journal));
-    if (!journal || !existsSync(journal)) return;
-
-    // Only a parent learns how a process ended.
-    const ending = (this.isLauncher(member) && launcher.ending) || {};
-    const death = { ...ending, onPurpose: this.wasOnPurpose(ending), reported };
-    const recovery = await (await import('../journal/recover')).recover(journal, death, output);
-    if ('capture' in recovery) await reporter.showCapture(recovery.capture);
-    if (recovery.outcome === 'unreadable') {
-      say(`process ${identity.pid} died, and its journal cannot be read: ${recovery.failure.message}`);
-    }
-    if (recovery.outcome === 'not-saved') {
-      await reporter.show(recovery.crash);
-      say(
-        `${recovery.failure.message}. The next run will try again; until then: cdl dump ${shellWord(journal)}`,
-      );
-    }
   }
 }
 

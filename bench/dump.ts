@@ -1,0 +1,91 @@
+// Saving a capture and printing it: a usual one, and those of 60,000 and 600,000 commands.
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { driverEnv } from '../test/support/drivers';
+import { exampleProgram } from '../test/support/native';
+import { cdlScript } from '../test/support/paths';
+import { cdl } from '../test/support/process';
+import { sandbox } from '../test/support/sandbox';
+import { measureCdl, timeNode } from './harness/command';
+import { interleave, median } from './harness/measure';
+import { againstTarget, printTable } from './harness/table';
+
+const START_UP_ROUNDS = 21;
+const LARGE_ROUNDS = 3;
+
+/** Hangs a real program on lavapipe. `heldMs` is how long the layer says that it took to save the capture. */
+async function hang(...args: string[]): Promise<{ capture: string; heldMs: number }> {
+  const box = sandbox();
+  const flags = ['--kill-on-hang', '--watchdog', '3000', '--set', 'message_severity=error,info'];
+  const { stderr } = await cdl(['run', ...flags, '--', await exampleProgram('hang'), ...args], {
+    env: { ...box.env, ...driverEnv('lavapipe'), LP_NUM_THREADS: '1' },
+  });
+  const [capture] = box.captures();
+  const held = /Saved the capture in ([\d.]+) ms/.exec(stderr);
+  if (!capture || !held) throw new Error(`the hang was not saved:\n${stderr}`);
+  return { capture, heldMs: Number(held[1]) };
+}
+
+async function usualDump(): Promise<void> {
+  const { capture } = await hang();
+  const variants = [
+    ['-e', '0'],
+    [cdlScript, 'dump', capture],
+    [cdlScript, 'dump', join(dirname(capture), 'cdl_dump.yaml')],
+  ];
+  const samples = await interleave(variants, START_UP_ROUNDS, async (args) => timeNode(args).ms);
+  const [node = 0, ...dumps] = samples.map((times) => median(times));
+  const limit = 2 * node + 100;
+  printTable(
+    ['command', 'median', 'target'],
+    [
+      ['node -e 0', `${node.toFixed(0)} ms`, ''],
+      ...dumps.map((ms, index) => [
+        `cdl dump ${index === 0 ? 'capture.cdl' : 'cdl_dump.yaml'}`,
+        `${ms.toFixed(0)} ms`,
+        againstTarget(`at most ${limit.toFixed(0)} ms`, ms <= limit),
+      ]),
+    ],
+  );
+}
+
+async function largeDump(
+  commands: number,
+): Promise<{ size: number; held: number; ms: number; peak: number }> {
+  const samples = [];
+  for (let round = 0; round < LARGE_ROUNDS; round++) {
+    const { capture, heldMs } = await hang('long-buffer', '--commands', String(commands));
+    const { ms, peakMb, outputFile } = measureCdl(['dump', capture, '--format', 'yaml', '--commands', 'all']);
+    const listed = readFileSync(outputFile, 'latin1').match(/ name: vkCmd/g)?.length ?? 0;
+    if (listed < commands) throw new Error(`the YAML lists ${listed} of ${commands} commands`);
+    samples.push({ size: statSync(capture).size, heldMs, ms, peakMb });
+  }
+  return {
+    size: median(samples.map(({ size }) => size)),
+    held: median(samples.map(({ heldMs }) => heldMs)),
+    ms: median(samples.map(({ ms }) => ms)),
+    peak: median(samples.map(({ peakMb }) => peakMb)),
+  };
+}
+
+export async function run(): Promise<void> {
+  await usualDump();
+  const [small, large] = [await largeDump(60_000), await largeDump(600_000)];
+  const row = (title: string, key: 'held' | 'ms' | 'peak', unit: string, limit?: number): string[] => [
+    title,
+    `${small[key].toFixed(0)} ${unit}`,
+    limit ? againstTarget(`at most ${limit} ${unit}`, small[key] <= limit) : '',
+    `${large[key].toFixed(0)} ${unit}`,
+    againstTarget('at most tenfold', large[key] <= 10 * small[key]),
+  ];
+  console.log();
+  printTable(
+    ['', '60,000 commands', 'target', '600,000 commands', 'target'],
+    [
+      ['capture.cdl', `${(small.size / 1e6).toFixed(1)} MB`, '', `${(large.size / 1e6).toFixed(1)} MB`, ''],
+      row('process held to save it', 'held', 'ms', 50),
+      row('dump --format yaml --commands all', 'ms', 'ms', 1500),
+      row('its peak memory', 'peak', 'MB'),
+    ],
+  );
+}

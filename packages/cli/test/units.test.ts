@@ -1,0 +1,86 @@
+import { execFileSync } from 'node:child_process';
+import { basename, join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { makeCrashFolder } from '../src/folder/files';
+import { jsonChunks } from '../src/formats/json';
+import { pairFiles } from '../src/input/pairs';
+import { hasOutstandingWork, isSameFailure } from '../src/journal/worth-saving';
+import { shellWord } from '../src/system/shell';
+import { tempDir } from './support';
+
+test('JSON in pieces is the document that JSON.stringify gives', () => {
+  const long = fc.array(fc.jsonValue({ maxDepth: 1 }), { minLength: 101, maxLength: 110 });
+  const document = fc.record({
+    absent: fc.constant(undefined),
+    small: fc.jsonValue(),
+    deep: fc.tuple(long, long),
+  });
+  fc.assert(
+    fc.property(document, (value) => {
+      expect([...jsonChunks(value)].join('')).toBe(`${JSON.stringify(value, undefined, 2)}\n`);
+    }),
+    { seed: 1, numRuns: 30 },
+  );
+});
+
+test('JSON holds no character that a terminal obeys, and loses none', () => {
+  const name = '\x1b[2J\x9b2J\x7f\u202e\u2028光';
+  const text = [...jsonChunks({ name })].join('');
+  expect(text.replace('光', '')).toMatch(/^[ -~\n]+$/);
+  expect(JSON.parse(text)).toEqual({ name });
+});
+
+test('a shell reads every quoted word back as it was', () => {
+  const unit = fc.constantFrom(...'a \'"\\$`!*?~#&;|<>(){}[]%\n\t=-é');
+  const words = fc.sample(fc.string({ unit }), { seed: 1, numRuns: 300 });
+  const printed = execFileSync('sh', ['-c', `printf '%s\\0' ${words.map(shellWord).join(' ')}`], {
+    encoding: 'utf8',
+  });
+  expect(printed.split('\0').slice(0, -1)).toEqual(words);
+});
+
+test('a capture pairs with its own YAML dump only, in the order of their numbers', () => {
+  const paths = [
+    'a/cdl_dump_10.yaml',
+    'a/cdl_dump.yaml',
+    'a/capture_2.cdl',
+    'a/capture.cdl',
+    'b/cdl_dump.yaml',
+  ];
+  expect(pairFiles(paths)).toEqual([
+    ['a/capture.cdl', 'a/cdl_dump.yaml'],
+    ['a/capture_2.cdl'],
+    ['a/cdl_dump_10.yaml'],
+    ['b/cdl_dump.yaml'],
+  ]);
+});
+
+test('two crashes in one second get two folders', () => {
+  const output = join(tempDir(), 'new/output');
+  const names = [1, 2].map(() =>
+    basename(makeCrashFolder(output, new Date(2025, 11, 31, 23, 59, 59))._unsafeUnwrap()),
+  );
+  expect(names).toEqual(['2025-12-31-235959', '2026-01-01-000000']);
+});
+
+function crash({ sequences = [7], stalledMs = 0, pid = 10, trigger = {} } = {}) {
+  const queue = { family: 0, index: 0, submissions: sequences.map((sequence) => ({ sequence })) };
+  const device = { object: { handle: 1n }, queues: [queue], hostWaits: [], stalledMs };
+  return { process: { id: pid }, startEpochMs: 5, trigger, devices: [device] } as never;
+}
+
+test('work in flight is a failure when the process was cut down, and stalled work always', () => {
+  expect(hasOutstandingWork(crash({ sequences: [] }), false)).toBe(false);
+  expect(hasOutstandingWork(crash(), false)).toBe(true);
+  expect(hasOutstandingWork(crash(), true)).toBe(false);
+  expect(hasOutstandingWork(crash({ stalledMs: 1500 }), true)).toBe(true);
+});
+
+test('a death is news if the hang that was saved has cleared, or was that of another process', () => {
+  expect(isSameFailure(crash(), crash({ sequences: [7, 8] }))).toBe(true);
+  expect(isSameFailure(crash(), crash({ sequences: [90] }))).toBe(false);
+  expect(isSameFailure(crash(), crash({ pid: 11 }))).toBe(false);
+  const lost = crash({ trigger: { kind: 'device-lost', device: 1n } });
+  expect(isSameFailure(lost, crash({ sequences: [90] }))).toBe(true);
+});
