@@ -17,6 +17,11 @@ import {
   type Variant,
 } from './harness/variants';
 
+interface Sample {
+  readonly nsPerCommand: number;
+  readonly resetNsPerCommand: number;
+}
+
 interface Case {
   readonly title: string;
   readonly driver: DriverName;
@@ -74,28 +79,35 @@ async function ourVariants({ driver, markers }: Case): Promise<Variant[]> {
   return variants;
 }
 
+function judge({ target }: Case, ns: number, base: number): boolean {
+  return 'times' in target ? ns / base <= target.times : ns - base <= target.addedNs;
+}
+
 async function measureCase(item: Case, options: BenchOptions): Promise<string[][]> {
   const judged = await ourVariants(item);
   const variants = [noLayer, ...(await floors()), ...judged, ...peers(options)];
-  const samples = await interleave(variants, options.rounds, async (variant) => {
-    const args = ['--threads', String(item.threads)];
-    return (await figures<{ nsPerCommand: number }>('record', args, item.driver, variant)).nsPerCommand;
-  });
-  const base = median(samples[0]);
+  const samples = await interleave(variants, options.rounds, (variant) =>
+    figures<Sample>('record', ['--threads', String(item.threads)], item.driver, variant),
+  );
+  const recording = samples.map((each) => each.map((sample) => sample.nsPerCommand));
+  const withReset = samples.map((each) =>
+    median(each.map((sample) => sample.nsPerCommand + sample.resetNsPerCommand)),
+  );
+  const [base, baseWithReset] = [median(recording[0]), withReset[0] ?? Number.NaN];
+  const target = 'times' in item.target ? `${item.target.times} times` : `adds ${item.target.addedNs} ns`;
   return variants.map((variant, index) => {
-    const ns = median(samples[index]);
-    const verdict =
-      'times' in item.target
-        ? againstTarget(`${item.target.times} times`, ns / base <= item.target.times)
-        : againstTarget(`adds ${item.target.addedNs} ns`, ns - base <= item.target.addedNs);
+    const [ns, nsWithReset] = [median(recording[index]), withReset[index] ?? Number.NaN];
+    // Both must hold, so that no cost can hide in the reset.
+    const met = judge(item, ns, base) && judge(item, nsWithReset, baseWithReset);
     return [
       index === 0 ? item.title : '',
       variant.title,
       ns.toFixed(1),
-      range(samples[index] ?? [], 1),
-      ...(index === 0
-        ? []
-        : [(ns - base).toFixed(1), (ns / base).toFixed(2), judged.includes(variant) ? verdict : '']),
+      range(recording[index] ?? [], 1),
+      index === 0 ? '' : (ns - base).toFixed(1),
+      index === 0 ? '' : (ns / base).toFixed(2),
+      nsWithReset.toFixed(1),
+      judged.includes(variant) ? againstTarget(target, met) : '',
     ];
   });
 }
@@ -103,5 +115,8 @@ async function measureCase(item: Case, options: BenchOptions): Promise<string[][
 export async function run(options: BenchOptions): Promise<void> {
   const rows: string[][] = [];
   for (const item of cases) rows.push(...(await measureCase(item, options)));
-  printTable(['driver', 'layer', 'ns a command', 'range', 'adds', 'times', 'target'], rows);
+  printTable(
+    ['driver', 'layer', 'ns a command', 'range', 'adds', 'times', 'ns with the reset', 'target'],
+    rows,
+  );
 }

@@ -1,4 +1,5 @@
 // The cost of recording a frame of 5,000 draws, from vkBeginCommandBuffer to vkEndCommandBuffer.
+// The reset before it is timed apart: drivers spend long in it, which would flatter any ratio.
 #include <atomic>
 #include <cstdio>
 #include <thread>
@@ -131,21 +132,25 @@ void measure() {
   Workload workload(gpu);
   const long frames = number("--frames", 150);
   const long threadCount = number("--threads", 1);
-  std::vector<double> frameMs(frames * threadCount);
+  std::vector<double> frameMs(frames * threadCount), resetMs(frames * threadCount);
   std::atomic<long> notReady = threadCount;
   std::vector<std::thread> threads;
   for (long thread = 0; thread < threadCount; thread++) {
     threads.emplace_back([&, thread, commands = commandBufferInNewPool(gpu)] {
       for (notReady--; notReady > 0;) std::this_thread::yield();
       for (long frame = 0; frame < frames; frame++) {
+        double beforeReset = nowMs();
+        CHECK(vkResetCommandBuffer(commands, 0));
         double start = nowMs();
+        resetMs[thread * frames + frame] = start - beforeReset;
         workload.record(commands);
         frameMs[thread * frames + frame] = nowMs() - start;
       }
     });
   }
   for (std::thread& thread : threads) thread.join();
-  std::printf("{\"commands\": %d, \"nsPerCommand\": %.3f}\n", kCommands, median(frameMs) * 1e6 / kCommands);
+  std::printf("{\"commands\": %d, \"nsPerCommand\": %.3f, \"resetNsPerCommand\": %.3f}\n", kCommands,
+              median(frameMs) * 1e6 / kCommands, median(resetMs) * 1e6 / kCommands);
   if (flag("--hold")) {
     announce("holding");
     waitForEnter();

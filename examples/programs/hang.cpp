@@ -163,7 +163,7 @@ static void inDraw() {
   VkPipeline pipeline = scene.createPipeline("shade");
   // The first frame is sound. In the second, draw 12 of the second of three passes is not.
   for (bool broken : {false, true}) {
-    VkCommandBuffer commands = gpu.begin("frame");
+    VkCommandBuffer commands = gpu.begin(broken ? "frame" : "warm-up");
     blur.bind(commands);
     scene.bind(commands, pipeline);
     uint32_t first = 0;

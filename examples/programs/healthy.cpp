@@ -16,7 +16,11 @@ static void quick() {
   vkCmdFillBuffer(commands, blur.pixels.handle, 0, VK_WHOLE_SIZE, 2);
   barrier(commands);
   blur.bind(commands);
-  for (long i = number("--dispatches", 1); i > 0; i--) blur.dispatch(commands);
+  const DrawConstants filler{};
+  for (long i = number("--commands", 0); i > 0; i--) {
+    vkCmdPushConstants(commands, blur.layout.pipeline, VK_SHADER_STAGE_ALL, 0, sizeof filler, &filler);
+  }
+  blur.dispatch(commands);
   gpu.finish(commands);
   std::printf("result %08x\n", blur.pixels.words[1]);
 }
@@ -151,7 +155,7 @@ static void varied() {
 int main(int argc, char** argv) {
   return runScenario(
       argc, argv,
-      {{"quick", "one frame [--dispatches N]; --forget-barrier gives the validation layer something to say",
+      {{"quick", "one frame [--commands N]; --forget-barrier gives the validation layer something to say",
         quick},
        {"idle", "does nothing until Enter is pressed [--ms N]", idle},
        {"slow", "one long submission that keeps advancing [--ms N]", slow},

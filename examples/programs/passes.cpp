@@ -43,7 +43,7 @@ class Pass {
   }
 
   void render(bool broken) {
-    VkCommandBuffer commands = gpu_.begin("frame");
+    VkCommandBuffer commands = gpu_.begin(broken ? "frame" : "warm-up");
     vkCmdResetQueryPool(commands, queries_, 0, 1);
     changeLayout(commands, result_.handle, VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_LAYOUT_UNDEFINED, kAttachment);
     begin(commands, twist_ == Twist::kSuspended ? VK_RENDERING_SUSPENDING_BIT : 0);

@@ -22,7 +22,7 @@ static GpuOptions withLibraries() {
 // Each of these runs a sound frame, and then one that hangs.
 static void drawUntilHung(Scene& scene, VkPipeline pipeline) {
   for (bool broken : {false, true}) {
-    VkCommandBuffer commands = scene.gpu.begin("frame");
+    VkCommandBuffer commands = scene.gpu.begin(broken ? "frame" : "warm-up");
     scene.beginRendering(commands);
     scene.bind(commands, pipeline);
     broken ? scene.drawEndless(commands, 0) : scene.draw(commands, 0);
@@ -34,7 +34,7 @@ static void drawUntilHung(Scene& scene, VkPipeline pipeline) {
 
 static void dispatchUntilHung(Gpu& gpu, const Blur& blur, VkPipeline pipeline) {
   for (bool broken : {false, true}) {
-    VkCommandBuffer commands = gpu.begin("frame");
+    VkCommandBuffer commands = gpu.begin(broken ? "frame" : "warm-up");
     blur.bind(commands);
     vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
     broken ? blur.dispatchEndless(commands) : blur.dispatch(commands);

@@ -62,6 +62,11 @@ export interface Validation {
   ids(): string[];
 }
 
+/** What a program printed, without the line that the validation layer adds. */
+export function ownOutput(stdout: string): string {
+  return stdout.replace(/^Validation Layer Info - Logging.*\n/gm, '');
+}
+
 /** The Khronos validation layer with synchronization validation on, for one run of one program. */
 export function validation(): Validation {
   const log = join(tempDir(), 'validation.log');
