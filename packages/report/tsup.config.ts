@@ -1,3 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { library } from '../../tsup.base';
 
-export default library;
+// get-east-asian-width has no CommonJS build, so it is bundled, and its licence goes with it.
+const licence = readFileSync('node_modules/get-east-asian-width/license', 'utf8');
+
+export default { ...library, banner: { js: `/*! Includes get-east-asian-width.\n\n${licence}*/` } };

@@ -158,7 +158,7 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     await page.selectOption('#scope', 'suspects');
     expect(await text('#count')).toBe('20 of 27 commands');
     expect(await text('#details')).toMatch(
-      /"worker", run by #4.*viewport\[\{width: 640, maxDepth: 0\.1\}\]/s,
+      /"worker", run by #4.*640×480, VkImageView "albedo".*viewport\[\{width: 640, maxDepth: 0\.1\}\]/s,
     );
     await open(renderHtml(hang(), { commands: 'running' }));
     expect(await texts('#list .id')).toEqual(['#26', '#27', '#28', '#29', '#30', '#31']);

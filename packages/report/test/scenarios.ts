@@ -122,7 +122,15 @@ export function hungPass(draws: number, depth = 2): Diagnosis {
   return diagnose(
     crashOf([
       execution(
-        [...labels, cmd.beginRendering({ layerCount: 1 }), cmd.execute(inner), cmd.endRendering()],
+        [
+          ...labels,
+          cmd.beginRendering({
+            renderArea: { extent: { width: 640, height: 480 } },
+            pColorAttachments: [{ imageView: object('VkImageView', 'albedo') }],
+          }),
+          cmd.execute(inner),
+          cmd.endRendering(),
+        ],
         inFlight(depth, depth + 3),
       ),
     ]),

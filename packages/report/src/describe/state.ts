@@ -1,6 +1,7 @@
 // The replayed state at a command, as rows of words.
 import {
   asNumber,
+  asStruct,
   type BindPoint,
   type BoundSet,
   type CommandState,
@@ -8,6 +9,7 @@ import {
   formatHandle,
   type IndexBufferBinding,
   lookupPipeline,
+  objectsIn,
   type PipelineLookup,
   type PushConstantRange,
   type RenderPassScope,
@@ -140,10 +142,18 @@ const descriptorBufferRows = once((buffers: readonly Value[]): StateRow[] =>
   buffers.map((buffer, index) => ({ name: `descriptor buffer ${index}`, value: formatValue(buffer) })),
 );
 
+/** Its area and what it draws to. The rest is in the parameters of the command that began it. */
+function describePass(info: Struct): string {
+  const extent = asStruct(asStruct(info.renderArea)?.extent);
+  const targets = objectsIn(info).map((target) => joined(' ', target.type, nameOf(target)));
+  const size = extent && `${formatValue(extent.width)}×${formatValue(extent.height)}`;
+  return joined(', ', size, ...targets) || formatMembers(info);
+}
+
 const passRow = once(({ begin, info }: RenderPassScope): StateRow => {
   return {
     name: 'render pass',
-    value: info ? formatMembers(info) : 'begun by a command that is not listed',
+    value: info ? describePass(info) : 'begun by a command that is not listed',
     setBy: begin?.id,
   };
 });

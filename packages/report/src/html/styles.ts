@@ -118,6 +118,7 @@ const explorer = `
 .row .swatch { margin: 0; }
 .row.work .name { font-weight: 700; }
 .row.first { border-top: 1px solid var(--line); }
+.row .buffer { max-width: 30%; overflow: hidden; text-overflow: ellipsis; color: var(--link); }
 .row:hover { background: var(--inset); }
 .row.suspect { background: var(--bad-fill); box-shadow: inset 3px 0 var(--bad); }
 .row.suspect .name { color: var(--bad); }

@@ -39,7 +39,10 @@ export function startExplorer(
     );
     row.classList.toggle('work', commands.work[index] === 1);
     row.classList.toggle('suspect', suspects.has(index));
-    row.classList.toggle('first', index > 0 && commands.buffer[index] !== commands.buffer[index - 1]);
+    if (commands.buffer[index] !== commands.buffer[index - 1]) {
+      row.classList.add('first');
+      name.after(element('b', 'buffer', text(buffer?.name)));
+    }
     row.title = `${text(buffer?.name)}, ${text(buffer?.place)}`;
     row.setAttribute('role', 'option');
     return row;
