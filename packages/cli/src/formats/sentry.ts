@@ -90,12 +90,12 @@ function eventOf(diagnosis: Diagnosis, summary: CrashSummary, id: string): objec
   };
 }
 
-function item(header: object, payload: string | Uint8Array): (string | Uint8Array)[] {
-  return [`${stringify({ ...header, length: Buffer.byteLength(payload) })}\n`, payload, '\n'];
-}
+const line = (value: object): string => `${stringify(value)}\n`;
 
+/** Its length is stated, as its bytes may hold line breaks. */
 function attachment(filename: string, type: string, payload: string | Uint8Array): (string | Uint8Array)[] {
-  return item({ type: 'attachment', filename, content_type: type }, payload);
+  const header = { type: 'attachment', filename, content_type: type, length: Buffer.byteLength(payload) };
+  return [line(header), payload, '\n'];
 }
 
 /** `yaml` are the filters of the attached `cdl_dump.yaml`. */
@@ -111,8 +111,9 @@ export function sentryEnvelope(
   const capture = crash.source.format === 'capture' && keepShaders(bytes, new Set()).unwrapOr(undefined);
   const isPlainDump = crash.source.format === 'yaml' && /\.ya?ml$/.test(name);
   return [
-    `${stringify({ event_id: id })}\n`,
-    ...item({ type: 'event' }, stringify(eventOf(diagnosis, summarize(diagnosis, name), id))),
+    line({ event_id: id }),
+    line({ type: 'event' }),
+    line(eventOf(diagnosis, summarize(diagnosis, name), id)),
     ...attachment('cdl_dump.yaml', 'text/plain', isPlainDump ? bytes : writeDump(crash, yaml)),
     ...(capture ? attachment('capture.cdl', 'application/octet-stream', capture) : []),
   ];
