@@ -56,10 +56,13 @@ export function diagnose(crash: Crash, options: DiagnoseOptions = {}): Diagnosis
   const library = new ShaderLibrary(crash, options);
   if (options.shaderCandidates) {
     const picks = examinations.flatMap(({ stops }) => stops.flatMap((stop) => stop.picks));
-    library.findSources([...new Set(picks.map(({ command }) => shadersOf(command)))].flat());
+    library.findSources([...new Set(picks.map(({ command }) => shadersOf(command.pipeline)))].flat());
   }
   const services = { library, resolveStack: options.resolveStack };
   const suspects = examinations.flatMap((each) => suspectsOf(each, services));
+
+  // Shaders are read on demand; these are read now so that a damaged one is among the warnings.
+  if (suspects[0]) library.infosOf(shadersOf(suspects[0].replayed.pipeline));
 
   const investigation = freeze({
     crash,

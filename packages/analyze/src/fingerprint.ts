@@ -2,16 +2,18 @@ import {
   baseName,
   type Crash,
   objectsIn,
+  type PipelineLookup,
   type ReplayedCommand,
   type ReplayedExecution,
   type VulkanObject,
 } from '@cdl/core';
 import type { Examination } from './examine';
 import { hashBytes } from './hash';
+import { commonRegion, type LabelRegion } from './labels';
 import { hasOutstandingWork } from './situation';
 import type { Stop } from './suspects/stops';
 import type { WaitRoot } from './types/waits';
-import { commonPrefix, deadlockOf } from './verdict';
+import { deadlockOf } from './verdict';
 
 /*
  * A fingerprint is made of where the work stopped, in the program's own names. The verdict's kind stays out:
@@ -23,6 +25,7 @@ type Part = string | readonly Part[];
 
 /** Up to this many different commands identify a range by themselves; more than that vary with the scene. */
 const MAX_SITES = 4;
+const MAX_LABELS = 16;
 
 /** Without handles, addresses and frame numbers. Small numbers stay: `blur 3x3` is not `blur 5x5`. */
 function stableName(name: string | undefined): string {
@@ -37,6 +40,22 @@ function countless(name: string | undefined): string {
   return stableName(name)
     .replace(/(?<![a-z\d])\d+(?![a-z\d])|\d{3,}/gi, '#')
     .replace(/#(?:[.,:]#)+/g, '#');
+}
+
+const knownLabels = new WeakMap<NonNullable<LabelRegion>, readonly string[]>();
+
+/** Each name once, and only the innermost: a program that leaks a label every frame has ever more of them. */
+function labelsOf(innermost: LabelRegion): readonly string[] {
+  const unknown = [];
+  let region = innermost;
+  for (; region && !knownLabels.has(region); region = region.parent) unknown.push(region);
+  let labels = (region && knownLabels.get(region)) ?? [];
+  for (const each of unknown.reverse()) {
+    const name = countless(each.name);
+    labels = [...labels.filter((label) => label !== name), name].slice(-MAX_LABELS);
+    knownLabels.set(each, labels);
+  }
+  return labels;
 }
 
 const namesOf = (objects: readonly (VulkanObject | undefined)[]): string[] =>
@@ -54,7 +73,7 @@ function programOf({ pipeline }: ReplayedCommand): string[] {
 }
 
 function siteOf(command: ReplayedCommand): string {
-  const labels = command.labels.map(countless);
+  const labels = labelsOf(command.region);
   const subject = command.bindPoint ? programOf(command) : namesOf(objectsIn(command.command.parameters));
   const buffer = labels.length + subject.length === 0 ? buffersOf([command.owner]) : [];
   return JSON.stringify([baseName(command.name), labels, subject, buffer]);
@@ -62,11 +81,18 @@ function siteOf(command: ReplayedCommand): string {
 
 function rangeOf(commands: readonly ReplayedCommand[], stop: Stop): Part {
   const sites = new Set<string>();
+  let last: { command: ReplayedCommand; pipeline: PipelineLookup } | undefined;
   for (const command of commands) {
+    const { name, region, pipeline } = command;
+    // Most draws differ from the one before only in what a site leaves out.
+    const repeats =
+      last?.pipeline === pipeline && last.command.name === name && last.command.region === region;
+    if (repeats && command.bindPoint && last?.command.owner === command.owner) continue;
+    last = { command, pipeline };
     if (sites.add(siteOf(command)).size > MAX_SITES) break;
   }
   if (sites.size <= MAX_SITES) return [...sites].sort();
-  const labels = commonPrefix(commands.map((command) => command.labels)).map(countless);
+  const labels = labelsOf(commonRegion(commands));
   const attachments = namesOf(objectsIn(commands[0]?.renderPass?.info));
   // Labels around a whole frame say little, so the first command stands for the rest unless the pass has names.
   const named =

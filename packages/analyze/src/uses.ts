@@ -49,7 +49,7 @@ function* withBacking(
 }
 
 /** The descriptors that a suspect's shaders use; undefined unless the SPIR-V of all of them is at hand. */
-function bindingsOf({ shaders }: Suspect): readonly ShaderBinding[] | undefined {
+function bindingsOf(shaders: Suspect['shaders']): readonly ShaderBinding[] | undefined {
   const known = shaders.length > 0 && shaders.every(({ bindings }) => bindings);
   return known ? shaders.flatMap(({ bindings }) => bindings ?? []) : undefined;
 }
@@ -93,7 +93,9 @@ function* usesOfDraw({ name }: ReplayedCommand, state: CommandState): Generator<
  * parameters, its pipeline, attachments, vertex and index buffers and descriptors, and what backs each.
  * It reads a descriptor set once for each pipeline, so keep it for all suspects.
  */
-export function createUseFinder(test: (object: VulkanObject) => boolean): (suspect: Suspect) => Use[] {
+export function createUseFinder(
+  test: (object: VulkanObject) => boolean,
+): (suspect: Pick<Suspect, 'replayed' | 'shaders'>) => Use[] {
   const known = new Map<object, Map<unknown, readonly Use[]>>();
   const select = (uses: Iterable<Use>): Use[] => [...uses].filter(({ object }) => test(object));
   const once = (owner: object, key: unknown, uses: () => Iterable<Use>): readonly Use[] => {
@@ -101,6 +103,13 @@ export function createUseFinder(test: (object: VulkanObject) => boolean): (suspe
     const found = byKey.get(key) ?? select(uses());
     known.set(owner, byKey.set(key, found));
     return found;
+  };
+
+  const programs = new Map<Suspect['shaders'], string>();
+  const programKey = (shaders: Suspect['shaders']): string => {
+    const key = programs.get(shaders) ?? shaders.map(({ hash, entry }) => `${hash} ${entry}`).join();
+    programs.set(shaders, key);
+    return key;
   };
 
   return (suspect) => {
@@ -122,9 +131,11 @@ export function createUseFinder(test: (object: VulkanObject) => boolean): (suspe
     }
     if (replayed.kind === 'draw') groups.push(select(usesOfDraw(replayed, replayed.state)));
     for (const bound of replayed.descriptorSets) {
-      const key = `${bound.index} ${suspect.shaders.map(({ hash, entry }) => `${hash} ${entry}`)}`;
+      const key = `${bound.index} ${programKey(suspect.shaders)}`;
       groups.push(
-        once(bound.kind === 'set' ? bound.set : bound, key, () => usesOfSet(bound, bindingsOf(suspect))),
+        once(bound.kind === 'set' ? bound.set : bound, key, () =>
+          usesOfSet(bound, bindingsOf(suspect.shaders)),
+        ),
       );
     }
     return groups.flat();

@@ -1,5 +1,6 @@
-import type { Crash } from '@cdl/core';
+import { type Crash, labelPath } from '@cdl/core';
 import type { Examination } from './examine';
+import { commonRegion, type LabelRegion } from './labels';
 import { hasOutstandingWork, stalledFor } from './situation';
 import { countInFlight, describeExtent } from './suspects/regions';
 import type { Stop } from './suspects/stops';
@@ -17,20 +18,16 @@ const judge = (kind: Verdict['kind'], text: string): Judgement => ({ kind, summa
 /** A sentence as a clause of another. */
 const clause = (text: string): string => text.charAt(0).toLowerCase() + text.slice(1).replace(/\.$/, '');
 
-export function commonPrefix(lists: Iterable<readonly string[]>): readonly string[] {
-  let prefix: readonly string[] | undefined;
-  for (const list of lists) {
-    const differs = prefix?.findIndex((item, index) => item !== list[index]) ?? -1;
-    prefix = differs < 0 ? (prefix ?? list) : prefix?.slice(0, differs);
-  }
-  return prefix ?? [];
+const MAX_LABELS = 6;
+
+function under(region: LabelRegion): string {
+  const names = labelPath(region).map(({ name }) => name);
+  const shown = names.length > MAX_LABELS ? ['…', ...names.slice(-MAX_LABELS)] : names;
+  return shown.length > 0 ? ` under "${shown.join(' > ')}"` : '';
 }
 
-const under = (labels: readonly string[]): string =>
-  labels.length > 0 ? ` under "${labels.join(' > ')}"` : '';
-
-function describeSuspect({ command, pipeline, labels }: Suspect): string {
-  return `${command.name}${pipeline?.name ? ` with pipeline "${pipeline.name}"` : ''}${under(labels)}`;
+function describeSuspect({ command, pipeline, replayed }: Suspect): string {
+  return `${command.name}${pipeline?.name ? ` with pipeline "${pipeline.name}"` : ''}${under(replayed.region)}`;
 }
 
 /** Where the queue stood, as what follows "the GPU stopped". `first` is the likeliest suspect of that stop. */
@@ -57,7 +54,7 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
 
   const count = countInFlight(stop);
   const running = stop.picks.filter(({ reason }) => reason === 'in-flight');
-  const labels = under(commonPrefix(running.map(({ command }) => command.labels)));
+  const labels = under(commonRegion(running.map(({ command }) => command)));
   return stop.precision === 'render-pass'
     ? `in a render pass of ${plural(count, 'command')}${labels}`
     : `in one of ${plural(count, 'command')}, starting with ${suspect}`;

@@ -92,6 +92,23 @@ describe('a fault address', () => {
     );
   });
 
+  test('is traced to the push constant that points at it', () => {
+    const push = cmd.pushConstants(pipelineLayout([]), 32, 4, [9, 9, 9, 9, 0, 0, 0x80, 0, 0, 0, 0, 0]);
+    const result = diagnose(
+      crashOn([hungDispatch(undefined, [push])], { fault: writeAt(0x80_0010n), addressRanges: ranges }, lost),
+    );
+    expect(findingsOf(result, 'faulted-resource').map(({ message }) => message)).toEqual([
+      'vkCmdDispatch (command 4) is given buffer "staging" through the address 0x0000000000800000 in its push constants at offset 8.',
+    ]);
+  });
+
+  test('is traced to finished work when no suspect has the resource', () => {
+    const run = hungDispatch(undefined, [command('vkCmdFillBuffer', { dstBuffer: freed })]);
+    const result = diagnose(crashOn([run], { fault: writeAt(0x80_0010n), addressRanges: ranges }, lost));
+    expect(named(result)).toEqual(['vkCmdDispatch#4']);
+    expect(findingsOf(result, 'faulted-resource')[0].message).toContain('but vkCmdFillBuffer (command 3 of');
+  });
+
   test('puts first the command that works with the resource', () => {
     const fill = (dstBuffer) => command('vkCmdFillBuffer', { dstBuffer });
     const run = execution([cmd.begin(), fill(object('VkBuffer')), fill(live)], inFlight(1, 3, 'amd'));

@@ -112,6 +112,15 @@ describe('a render pass', () => {
     expect(result.nextSteps[0]).toContain('--precise');
   });
 
+  test('is named by the labels that all its draws share, the innermost if there are many', () => {
+    const outer = [...'abcdefg'].map((name) => cmd.beginLabel(name));
+    const draw = (name) => [cmd.beginLabel(name), cmd.draw(), cmd.endLabel()];
+    const drafts = [...outer, cmd.beginRendering(), ...draw('x'), ...draw('y'), cmd.endRendering()];
+    expect(diagnose(crashOf([execution(drafts, inFlight(0, drafts.length))])).verdict.summary).toContain(
+      'under "… > b > c > d > e > f > g".',
+    );
+  });
+
   test('says why precise mode did not split it', () => {
     const begin = { ...cmd.beginRendering(), unsplit: 'a query is active' };
     const result = diagnose(crashOn([execution(frame(begin), inFlight(5, 9))], { precise: true }));
@@ -159,6 +168,15 @@ describe('barriers and waits', () => {
     const result = diagnose(crashOf([execution(drafts, inFlight(7, 8, 'amd'))], lost));
     expect(named(result)).toEqual(['vkCmdDispatch#6', 'vkCmdDispatch#5', 'vkCmdPipelineBarrier#8']);
     expect(reasons(result)).toEqual(['before-wait', 'before-wait', 'waiting']);
+  });
+
+  test('that work may be the draws of a secondary without markers', () => {
+    const inner = secondary([cmd.begin(), cmd.bindPipeline(lit), cmd.draw()], 'unknown');
+    const drafts = [cmd.begin(), cmd.beginRendering(), cmd.execute(inner), cmd.endRendering(), cmd.barrier()];
+    expect(named(diagnose(crashOf([execution(drafts, inFlight(4, 5))])))).toEqual([
+      'vkCmdDraw#3',
+      'vkCmdPipelineBarrier#5',
+    ]);
   });
 
   test('that work may be in the submission before', () => {

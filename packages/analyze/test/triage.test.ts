@@ -61,6 +61,16 @@ describe('the fingerprint', () => {
       ),
     ],
     ['frame numbers', hang('Frame 7'), hang('Frame 120455')],
+    [
+      'labels that leak',
+      hang('frame 1'),
+      crashOf([
+        hungDispatch(
+          undefined,
+          [1, 2, 3].map((n) => cmd.beginLabel(`frame ${n}`)),
+        ),
+      ]),
+    ],
     ['joined frame numbers', hang('frame7_post'), hang('frame88_post')],
     ['counters and times', hang('tick #3 (1.5 ms)'), hang('tick #41 (22 ms)')],
     ['addresses in names', hang('x', 'blur@0x7f12ab'), hang('x', 'blur@0x55ee00')],

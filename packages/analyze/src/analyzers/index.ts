@@ -2,6 +2,7 @@ import type { Analyzer } from '../toolkit';
 import { checkpoints } from './checkpoints';
 import { destroyedObjects } from './destroyed-objects';
 import { deviceFault } from './device-fault';
+import { faultedResource } from './faulted-resource';
 import { messages } from './messages';
 import { missingPipeline } from './missing-pipeline';
 import { misuse } from './misuse';
@@ -12,6 +13,7 @@ import { waits } from './waits';
 export const builtInAnalyzers: readonly Analyzer[] = [
   shaderAbort,
   deviceFault,
+  faultedResource,
   destroyedObjects,
   misuse,
   missingPipeline,

@@ -6,8 +6,11 @@ export const missingPipeline: Analyzer = {
   *analyze({ suspects }: Investigation): Generator<Observation> {
     // Generated commands can bind their own pipeline.
     const suspect = suspects.find(
-      ({ replayed }) =>
-        replayed.kind !== 'other-work' && replayed.bindPoint && replayed.pipeline.kind === 'none',
+      ({ pipeline, replayed }) =>
+        !pipeline &&
+        replayed.kind !== 'other-work' &&
+        replayed.bindPoint &&
+        replayed.pipeline.kind === 'none',
     );
     if (!suspect) return;
     const { name, id, bindPoint } = suspect.replayed;

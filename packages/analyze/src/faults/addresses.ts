@@ -81,7 +81,7 @@ function describePlacement(
   known: boolean,
 ): string {
   if (!range)
-    return known ? 'is near no known resource' : 'cannot be placed, as no resource addresses are known';
+    return known ? 'is near no known resource' : 'lies in no known resource (none has a recorded address)';
   const resource = `${describeObject(range.object)} (${plural(range.size, 'byte')})`;
   const exact = address.begin === address.end;
   if (relation === 'past-end') {

@@ -12,7 +12,15 @@ import type { Situation } from '../situation';
 import type { Region, SuspectReason } from '../types/suspects';
 import { isFinished, isUnmarked, type Position, type Positions } from '../waits/positions';
 import { unsetEventsOf } from './events';
-import { isWait, isWindowListed, lastGroup, mayBeRunning, withoutPassEdges, workIn } from './work';
+import {
+  isMarkedDone,
+  isWait,
+  isWindowListed,
+  lastGroup,
+  mayBeRunning,
+  withoutPassEdges,
+  workIn,
+} from './work';
 
 export interface Pick {
   readonly command: ReplayedCommand;
@@ -87,7 +95,7 @@ function markedStop(
   const base = { evidence, executions: running, partial };
   const done = (): ReplayedCommand[] => {
     const until = first ? work.indexOf(first) : work.length;
-    return [...workIn(earlier), ...work.slice(0, until)].filter(({ status }) => isFinished(status));
+    return [...workIn(earlier), ...work.slice(0, until)].filter(isMarkedDone);
   };
 
   if (!first) {
@@ -102,7 +110,7 @@ function markedStop(
   if (!isWait(first) || precision === 'render-pass' || partial) {
     // Markers can run on past a page fault, into the next command buffer.
     const unconfirmed = situation === 'page-fault' ? earlier.filter(isUnconfirmed) : [];
-    const ranOn = pick(heavyFirst(lastGroup(workIn(unconfirmed))), 'marked-complete');
+    const ranOn = pick(heavyFirst(lastGroup(workIn(unconfirmed).filter(isMarkedDone))), 'marked-complete');
     return { ...base, kind: 'work', precision, picks: [...doing, ...waiting, ...ranOn] };
   }
 
@@ -123,7 +131,9 @@ const isUnconfirmed = ({ execution }: ReplayedExecution): boolean =>
   execution.progress.state === 'maybe-complete';
 
 function afterEndStop(executions: readonly ReplayedExecution[], situation: Situation): Stop {
-  const work = trustsMarkers(situation) ? [] : withoutPassEdges(workIn(executions)).reverse();
+  const work = trustsMarkers(situation)
+    ? []
+    : withoutPassEdges(workIn(executions).filter(isMarkedDone)).reverse();
   const evidence = executions.at(-1)?.execution.progress.evidence ?? 'queue';
   return {
     kind: 'after-end',

@@ -1,4 +1,12 @@
-import type { Command, Execution, ReplayedCommand, Shader, StackFrame, VulkanObject } from '@cdl/core';
+import type {
+  Command,
+  Execution,
+  PipelineLookup,
+  ReplayedCommand,
+  Shader,
+  StackFrame,
+  VulkanObject,
+} from '@cdl/core';
 import type { ShaderLibrary } from '../shaders/library';
 import type { DiagnoseOptions } from '../types/diagnosis';
 import type { ShaderInfo } from '../types/shaders';
@@ -6,7 +14,7 @@ import type { Region, Suspect, SuspectReason } from '../types/suspects';
 
 const NO_SHADERS: readonly Shader[] = [];
 
-export function shadersOf({ pipeline }: ReplayedCommand): readonly Shader[] {
+export function shadersOf(pipeline: PipelineLookup): readonly Shader[] {
   return pipeline.kind === 'bound' ? pipeline.shaders : NO_SHADERS;
 }
 
@@ -18,6 +26,7 @@ export interface SuspectServices {
 /** Works out each member when it is read, since a range can hold hundreds of thousands of commands. */
 export class LazySuspect implements Suspect {
   readonly #services: SuspectServices;
+  #lookup: PipelineLookup | undefined;
   #stack: readonly StackFrame[] | undefined;
 
   constructor(
@@ -55,12 +64,12 @@ export class LazySuspect implements Suspect {
   }
 
   get pipeline(): VulkanObject | null {
-    const lookup = this.replayed.pipeline;
+    const lookup = this.#bound();
     return (lookup.kind === 'bound' && lookup.pipeline) || null;
   }
 
   get shaders(): readonly ShaderInfo[] {
-    return this.#services.library.infosOf(shadersOf(this.replayed));
+    return this.#services.library.infosOf(shadersOf(this.#bound()));
   }
 
   get stack(): readonly StackFrame[] | undefined {
@@ -69,5 +78,11 @@ export class LazySuspect implements Suspect {
       this.#stack = frames && (this.#services.resolveStack?.(frames) ?? frames);
     }
     return this.#stack;
+  }
+
+  /** Kept, since asking the replay again may walk commands again. */
+  #bound(): PipelineLookup {
+    this.#lookup ??= this.replayed.pipeline;
+    return this.#lookup;
   }
 }

@@ -17,6 +17,7 @@ export function workIn(
 ): ReplayedCommand[] {
   for (const { commands } of executions) {
     for (const command of commands) {
+      if (command.kind === 'state') continue;
       if (command.secondaries.some((each) => each.commands.length > 0)) workIn(command.secondaries, work);
       else if (isWork(command.command)) work.push(command);
     }
@@ -33,6 +34,12 @@ export function mayBeRunning(command: ReplayedCommand): boolean {
   // A secondary without markers of its own is as far as the command that executes it.
   const marked = execution.progress.state === 'in-flight' && execution.progress.evidence !== 'queue';
   return !caller || (marked && !execution.progress.stale) || mayBeRunning(caller);
+}
+
+/** Whether markers say that a command is done. */
+export function isMarkedDone({ status, owner }: ReplayedCommand): boolean {
+  if (status === 'complete' || status === 'maybe-complete') return true;
+  return status === 'unknown' && owner.caller !== undefined && isMarkedDone(owner.caller);
 }
 
 /** The commands that begin and end a render pass count only where it holds nothing else that does work. */
