@@ -1,0 +1,83 @@
+// What follows from a queue's working in order, for runs whose own markers say too little.
+import { Mark } from '../commands/recordings';
+import { groupBy } from '../format/contents';
+import type { Markers } from './markers';
+import { finished, hasStarted, isDone, nextMarked, notStarted, type Run } from './run';
+
+/** Reads each run's markers. `mayRun` are those that can have begun since the host last knew. */
+export function readMarkers(markers: Markers, runs: readonly Run[], mayRun: readonly Run[] = runs): void {
+  const key = ({ marked, epoch }: Run): string => `${marked.id} ${epoch}`;
+  const candidates = groupBy(mayRun, key);
+  const all = groupBy(runs, key);
+  for (const run of runs) {
+    const first = all.get(key(run))?.[0]?.ordinal ?? run.ordinal;
+    run.progress = markers.read(run, { first, last: candidates.get(key(run))?.at(-1)?.ordinal ?? first });
+  }
+}
+
+/** A marker of its own is still to come, so nothing that waits for that marker has begun. */
+const awaitsMarker = ({ marked, progress }: Run): boolean =>
+  progress.state === 'in-flight' && nextMarked(marked, progress.lastCompleted, Mark.completion) !== undefined;
+
+export interface Order {
+  /** Whether a run waits for a semaphore that is known not to be signalled. */
+  readonly isBlocked: (run: Run) => boolean;
+  /** Whether something other than this run explains why nothing after it has begun. */
+  readonly isConfirmed: (run: Run) => boolean;
+}
+
+export function applyOrder(runs: readonly Run[], { isBlocked, isConfirmed }: Order): void {
+  // A completion marker covers all earlier work on the queue. The marker at the start of a buffer does not.
+  const lastProof = runs.findLastIndex(({ progress }) => progress.lastCompleted > 1);
+  let held = false;
+  let earlierDone = true;
+  for (const [index, run] of runs.entries()) {
+    const { marked, progress } = run;
+    const hasWork = marked.lastWork > 0 || marked.count === 0;
+    if (index < lastProof && !awaitsMarker(run) && progress.state !== 'not-started') {
+      run.progress = finished(marked, progress.evidence);
+    } else if (progress.state === 'unknown') {
+      if (held || isBlocked(run) || (!hasWork && !earlierDone)) run.progress = notStarted('queue');
+      else if (!hasWork) run.progress = finished(marked, 'queue');
+      else if (progress.lastStarted > 0) run.progress = { ...progress, state: 'in-flight' };
+    }
+    const { state, evidence, stale } = run.progress;
+    if (hasWork || isBlocked(run)) {
+      held ||= state === 'not-started' || (evidence === 'core' && !stale && awaitsMarker(run));
+    }
+    earlierDone &&= isDone(run);
+  }
+  const lastUnderWay = runs.findLastIndex(
+    (run) => run.marked.lastWork > 0 && (hasStarted(run) || run.progress.state === 'unknown'),
+  );
+  for (const [index, run] of runs.entries()) {
+    if (run.progress.state === 'maybe-complete' && (index < lastUnderWay || isConfirmed(run))) {
+      run.progress = { ...run.progress, state: 'complete' };
+    }
+  }
+}
+
+/** A secondary's progress is its primary's, except inside the window that the primary leaves open. */
+export function resolveSecondaries(markers: Markers, parent: Run): void {
+  const { state, lastCompleted, lastStarted, evidence, stale } = parent.progress;
+  const open: Run[] = [];
+  for (const run of parent.secondaries) {
+    if (state === 'complete' || state === 'maybe-complete')
+      run.progress = finished(run.marked, evidence, state);
+    else if (run.executedBy <= lastCompleted) run.progress = finished(run.marked, evidence);
+    else if (state !== 'unknown' && run.executedBy > lastStarted) run.progress = notStarted(evidence);
+    else open.push(run);
+  }
+  // Markers that the primary cannot vouch for may be those of another run.
+  if (state === 'in-flight') {
+    readMarkers(markers, open);
+    applyOrder(open, { isBlocked: () => false, isConfirmed: () => stale === true });
+  }
+  for (const run of open) {
+    if (run.progress.state !== 'unknown' || state !== 'in-flight') continue;
+    // As in a render pass, where it can have no core markers: all of it is in the primary's window.
+    const whole = { lastCompleted: 0, lastStarted: run.marked.count };
+    run.progress = { ...parent.progress, ...whole, evidence: evidence === 'core' ? evidence : 'queue' };
+  }
+  for (const run of parent.secondaries) resolveSecondaries(markers, run);
+}

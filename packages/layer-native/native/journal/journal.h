@@ -1,0 +1,111 @@
+// Shared memory that is whole at every instant: blocks are filled, then published, and later recycled.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "journal/format.h"
+#include "os/os.h"
+#include "util/memory.h"
+
+namespace cdl {
+
+class Journal;
+
+struct Tag {
+  Kind kind;
+  uint16_t device = 0;
+  uint64_t owner = 0;
+  uint32_t index = 0;
+  uint64_t a = 0, b = 0;
+};
+
+// Owns a block. It is empty where the journal had no room, and then does nothing.
+class Entry {
+ public:
+  Entry() = default;
+  Entry(Journal* journal, Block* block) : journal_(journal), block_(block) {}
+  Entry(Entry&& other) noexcept : journal_(other.journal_), block_(std::exchange(other.block_, nullptr)) {}
+  Entry& operator=(Entry other) noexcept {
+    std::swap(journal_, other.journal_);
+    std::swap(block_, other.block_);
+    return *this;
+  }
+  ~Entry();
+
+  explicit operator bool() const { return block_; }
+  Block* block() const { return block_; }
+  uint8_t* payload() const { return block_->payload(); }
+  size_t capacity() const { return block_ && block_->size ? block_->size - sizeof(Block) : 0; }
+  uint64_t id() const { return block_ ? Acquire(block_->stamp) : 0; }
+
+  void Publish(const Tag& tag, size_t used);
+  void Unpublish();
+  void SetA(uint64_t value) const {
+    if (block_) Release(block_->a, value);
+  }
+  void SetB(uint64_t value) const {
+    if (block_) Release(block_->b, value);
+  }
+
+ private:
+  Journal* journal_ = nullptr;
+  Block* block_ = nullptr;
+};
+
+class Journal {
+ public:
+  // Detail is shed first, which leaves room to say what was submitted and what is waiting.
+  enum Priority { kDetail, kEssential };
+  enum Shortage { kNoShortage, kAtLimit, kNoMemory };
+
+  explicit Journal(size_t limit);
+
+  // The block has room for at least `size` bytes, and is not yet published.
+  Entry Allocate(size_t size, Priority priority) noexcept;
+  Entry Write(const Tag& tag, std::string_view payload, Priority priority = kDetail) noexcept;
+
+  uint64_t Tick() { return __atomic_add_fetch(&header_->clock, 1, __ATOMIC_ACQ_REL); }
+  void SetFlag(HeaderFlags flag, bool on) {
+    on ? __atomic_fetch_or(&header_->flags, flag, __ATOMIC_RELAXED)
+       : __atomic_fetch_and(&header_->flags, ~flag, __ATOMIC_RELAXED);
+  }
+  FileHeader& header() { return *header_; }
+  os::JournalMemory* memory() { return memory_.get(); }
+  Shortage shortage() const { return shortage_.load(std::memory_order_relaxed); }
+
+  // The bytes of a capture; `trigger` says why it was taken.
+  std::string Snapshot(std::string_view trigger);
+
+  // Held across fork.
+  std::mutex& mutex() { return mutex_; }
+  void Disown();
+
+ private:
+  friend class Entry;
+  static constexpr size_t kSizeClasses = 4 * 32;
+
+  Block* Extend(size_t size, Priority priority);
+  void Free(Block* block);
+
+  const size_t limit_;
+  std::unique_ptr<os::JournalMemory> memory_;
+  FileHeader unmapped_header_{};
+  FileHeader* header_ = &unmapped_header_;
+  std::atomic<Shortage> shortage_{kNoShortage};
+
+  std::mutex mutex_;
+  size_t reserved_ = 0;
+  bool can_grow_ = true;
+  bool disowned_ = false;
+  Block* free_[kSizeClasses] = {};
+};
+
+// A capture of the journal at `base`, of which `size` bytes can be read.
+std::string SnapshotOf(const uint8_t* base, size_t size, std::string_view trigger);
+
+}  // namespace cdl

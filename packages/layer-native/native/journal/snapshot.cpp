@@ -1,0 +1,68 @@
+// A capture is the journal's published blocks, each cut down to what it uses.
+#include <algorithm>
+
+#include "journal/journal.h"
+
+#ifdef __SANITIZE_THREAD__
+extern "C" void AnnotateIgnoreReadsBegin(const char*, int), AnnotateIgnoreReadsEnd(const char*, int);
+#endif
+
+namespace cdl {
+namespace {
+
+// Markers, descriptors and the flags of a command change while they are copied, just as they do under a
+// reader in another process. Each such word is valid with either value.
+struct RacyReads {
+#ifdef __SANITIZE_THREAD__
+  RacyReads() { AnnotateIgnoreReadsBegin(__FILE__, __LINE__); }
+  ~RacyReads() { AnnotateIgnoreReadsEnd(__FILE__, __LINE__); }
+#endif
+};
+
+void Append(std::string& out, Block block, const void* payload) {
+  block.size = uint32_t(sizeof block + AlignUp(block.used, 8));
+  out.append(reinterpret_cast<const char*>(&block), sizeof block);
+  out.append(static_cast<const char*>(payload), block.used);
+  out.append(block.size - sizeof block - block.used, '\0');
+}
+
+// 32-bit FNV-1a, a word at a time.
+uint32_t Checksum(const char* data, size_t size) {
+  uint32_t hash = 0x811c9dc5;
+  for (size_t at = 0; at < size; at += 4) hash = (hash ^ Load<uint32_t>(data + at)) * 0x01000193;
+  return hash;
+}
+
+}  // namespace
+
+std::string SnapshotOf(const uint8_t* base, size_t size, std::string_view trigger) {
+  [[maybe_unused]] RacyReads racy;
+  auto header = Load<FileHeader>(base);
+  const size_t end = std::min<size_t>(size, header.top);
+  std::string out(sizeof header, '\0');
+  out.reserve(end + sizeof(Block) + trigger.size() + 8);
+
+  // The trigger goes first, so that a capture that is cut off still has it.
+  Append(out, {0, uint32_t(trigger.size()), header.clock + 1, 0, Kind::kTrigger, 0, 0, 0, 0}, trigger.data());
+  for (size_t at = sizeof header; at + sizeof(Block) <= end;) {
+    const auto& live = *reinterpret_cast<const Block*>(base + at);
+    const uint64_t stamp = Acquire(live.stamp);
+    const uint32_t used = Acquire(live.used);
+    if (live.size < sizeof(Block) || live.size % 8 != 0 || live.size > end - at) break;
+    // A block from after the start may refer to one that the walk has already passed.
+    if (stamp != 0 && stamp <= header.clock && used <= live.size - sizeof(Block)) {
+      Block copy = live;
+      copy.used = used;
+      Append(out, copy, base + at + sizeof(Block));
+    }
+    at += live.size;
+  }
+
+  header.top = out.size();
+  header.flags |= kIsCapture;
+  header.checksum = Checksum(out.data() + sizeof header, out.size() - sizeof header);
+  Store(out.data(), header);
+  return out;
+}
+
+}  // namespace cdl

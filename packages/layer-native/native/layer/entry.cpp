@@ -1,0 +1,97 @@
+// The loader's way in: interface negotiation, and functions by name.
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
+#include "layer/device.h"
+#include "layer/hooks.h"
+#include "record/unknown_commands.h"
+#include "util/text.h"
+
+namespace cdl {
+namespace {
+
+struct Table {
+  Table() {
+    for (const auto add :
+         {AddGeneratedCalls, AddGeneratedCommands0, AddGeneratedCommands1, AddDeviceHooks,
+          AddCommandPoolHooks, AddRenderPassHooks, AddCheckpointHooks, AddNameHooks, AddResourceHooks,
+          AddPipelineHooks, AddDescriptorHooks, AddSubmitHooks, AddSyncHooks, AddWaitHooks, AddFaultHooks}) {
+      add(hooks);
+    }
+    std::iota(std::begin(by_name), std::end(by_name), 0);
+    std::sort(std::begin(by_name), std::end(by_name),
+              [](Slot a, Slot b) { return std::strcmp(kSlotNames[a], kSlotNames[b]) < 0; });
+  }
+
+  std::optional<Slot> Find(const char* name) const {
+    const Slot* found =
+        std::lower_bound(std::begin(by_name), std::end(by_name), name,
+                         [](Slot a, const char* b) { return std::strcmp(kSlotNames[a], b) < 0; });
+    if (found == std::end(by_name) || std::strcmp(kSlotNames[*found], name) != 0) return std::nullopt;
+    return *found;
+  }
+
+  DeviceHooks hooks;
+  Slot by_name[slot::kCount];
+};
+
+const Table& GetTable() {
+  static const Table table;
+  return table;
+}
+
+CDL_HOOK(PFN_vkVoidFunction) GetDeviceProcAddr(VkDevice handle, const char* name) noexcept {
+  if (std::strcmp(name, "vkGetDeviceProcAddr") == 0) {
+    return reinterpret_cast<PFN_vkVoidFunction>(GetDeviceProcAddr);
+  }
+  Device& device = FindDevice(handle);
+  const std::optional<Slot> slot = GetTable().Find(name);
+  if (!slot) {
+    const PFN_vkVoidFunction next = device.next_proc_addr(handle, name);
+    return next && StartsWith(name, "vkCmd") ? WrapUnknownCommand(device, name, next) : next;
+  }
+  // The layer enabled this extension for itself, so the program must not find it.
+  if (Contains(name, "DebugUtils") && !device.instance->program_enabled_debug_utils) return nullptr;
+  const PFN_vkVoidFunction hook = GetTable().hooks.functions[*slot];
+  return hook && (device.next[*slot] || device.plan.Provides(name)) ? hook : device.next[*slot];
+}
+
+CDL_HOOK(PFN_vkVoidFunction) GetInstanceProcAddr(VkInstance handle, const char* name) noexcept {
+  if (std::strcmp(name, "vkGetInstanceProcAddr") == 0) {
+    return reinterpret_cast<PFN_vkVoidFunction>(GetInstanceProcAddr);
+  }
+  if (std::strcmp(name, "vkGetDeviceProcAddr") == 0) {
+    return reinterpret_cast<PFN_vkVoidFunction>(GetDeviceProcAddr);
+  }
+  PFN_vkVoidFunction hook = InstanceHook(name);
+  const Instance* instance = handle ? FindInstance(handle) : nullptr;
+  if (!instance || std::strcmp(name, "vkCreateDevice") == 0) return hook;
+  if (const std::optional<Slot> slot = GetTable().Find(name)) hook = GetTable().hooks.functions[*slot];
+  const bool provided = Contains(name, "ToolProperties") || Contains(name, "DebugMarker") ||
+                        (Contains(name, "Checkpoint") && instance->settings.provide_checkpoints);
+  const PFN_vkVoidFunction next = instance->next_proc_addr(handle, name);
+  return hook && (next || provided) ? hook : next;
+}
+
+CDL_HOOK(PFN_vkVoidFunction) GetPhysicalDeviceProcAddr(VkInstance handle, const char* name) noexcept {
+  if (PhysicalDeviceHook(name)) return GetInstanceProcAddr(handle, name);
+  const Instance* instance = handle ? FindInstance(handle) : nullptr;
+  if (!instance || !instance->next_physical_device_proc_addr) return nullptr;
+  return instance->next_physical_device_proc_addr(handle, name);
+}
+
+}  // namespace
+}  // namespace cdl
+
+extern "C" __attribute__((visibility("default"))) VKAPI_ATTR VkResult VKAPI_CALL
+vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* interface) {
+  if (interface->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT || interface->loaderLayerInterfaceVersion < 2) {
+    return VK_ERROR_INITIALIZATION_FAILED;
+  }
+  interface->loaderLayerInterfaceVersion = 2;
+  interface->pfnGetInstanceProcAddr = cdl::GetInstanceProcAddr;
+  interface->pfnGetDeviceProcAddr = cdl::GetDeviceProcAddr;
+  interface->pfnGetPhysicalDeviceProcAddr = cdl::GetPhysicalDeviceProcAddr;
+  return VK_SUCCESS;
+}

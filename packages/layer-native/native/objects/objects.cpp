@@ -1,0 +1,179 @@
+#include "objects/objects.h"
+
+#include <algorithm>
+
+#include "layer/device.h"
+
+namespace cdl {
+namespace {
+
+// How many destroyed objects each graveyard keeps for being recent, and at most.
+constexpr size_t kRecentKept = 4096, kMostKept = 65536;
+constexpr size_t kMostFacts = 64;
+
+bool HasAddresses(VkObjectType type) {
+  return type == VK_OBJECT_TYPE_BUFFER || type == VK_OBJECT_TYPE_IMAGE ||
+         type == VK_OBJECT_TYPE_DEVICE_MEMORY || type == VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR;
+}
+
+template <class Facts>
+auto FindFact(Facts& facts, Object::FactKey key) {
+  return std::find_if(facts.begin(), facts.end(), [&](const auto& fact) { return fact.first == key; });
+}
+
+}  // namespace
+
+void Children::OnDestroy(Device& device) {
+  for (const uint64_t handle : std::exchange(handles, {})) device.objects.Destroy(type, handle);
+}
+
+ObjectPtr ObjectTable::Create(VkObjectType type, uint64_t handle, Json&& description,
+                              std::vector<ObjectPtr> holds, std::unique_ptr<Detail> detail) {
+  if (handle == 0) return nullptr;
+  auto object = std::make_shared<Object>();
+  object->type = type;
+  object->handle = handle;
+  object->holds = std::move(holds);
+  object->detail = std::move(detail);
+  description.Wide("at", device_.process.Moment());
+  object->entry =
+      device_.journal.Write({Kind::kObject, device_.id, handle, uint32_t(type)}, description.Finish());
+  object->id = object->entry ? object->entry.id() : device_.journal.Tick();
+
+  Shard& shard = ShardOf(handle);
+  std::lock_guard lock(shard.mutex);
+  ObjectPtr& known = shard.objects[{handle, type}];
+  if (known && known->copies > 0) {
+    ++known->copies;
+  } else {
+    known.swap(object);
+  }
+  return known;
+}
+
+ObjectPtr ObjectTable::Find(VkObjectType type, uint64_t handle) noexcept {
+  if (handle == 0) return nullptr;
+  Shard& shard = ShardOf(handle);
+  std::lock_guard lock(shard.mutex);
+  const auto found = shard.objects.find({handle, type});
+  return found == shard.objects.end() ? nullptr : found->second;
+}
+
+ObjectPtr ObjectTable::FindOrCreate(VkObjectType type, uint64_t handle) {
+  if (ObjectPtr known = Find(type, handle)) return known;
+  ObjectPtr object = Create(type, handle, Json());
+  if (std::lock_guard lock(ShardOf(handle).mutex); object) object->copies = 0;
+  return object;
+}
+
+void ObjectTable::Destroy(VkObjectType type, uint64_t handle) noexcept {
+  ObjectPtr object;
+  {
+    Shard& shard = ShardOf(handle);
+    std::lock_guard lock(shard.mutex);
+    const auto found = shard.objects.find({handle, type});
+    if (found == shard.objects.end()) return;
+    if (found->second->copies > 1) {
+      --found->second->copies;
+      return;
+    }
+    object = std::move(found->second);
+    shard.objects.erase(found);
+  }
+  Guard([&] {
+    if (object->detail) object->detail->OnDestroy(device_);
+    object->destroyed = device_.journal.Tick();
+    object->entry.SetB(device_.process.Moment());
+    object->entry.SetA(object->destroyed);
+    Bury(std::move(object));
+  });
+}
+
+void ObjectTable::Bury(ObjectPtr object) {
+  std::vector<ObjectPtr> forgotten;  // Freed after the lock is released.
+  std::lock_guard lock(graves_mutex_);
+  Graveyard& graveyard = HasAddresses(object->type) ? resources_ : others_;
+  graveyard.objects.push_back(std::move(object));
+  if (graveyard.objects.size() > std::max(graveyard.sweep_at, kRecentKept)) forgotten = Sweep(graveyard);
+}
+
+// Commands hold no reference, which would cost each of them a lookup. Instead an object is kept while there
+// is a recording that could name it: one that was being made at some time in the object's life.
+std::vector<ObjectPtr> ObjectTable::Sweep(Graveyard& graveyard) {
+  std::vector<std::pair<uint64_t, uint64_t>> spans;  // By beginning, each with the latest end so far.
+  for (const RecordedSpan* span : spans_) {
+    if (const uint64_t begin = span->begin) spans.emplace_back(begin, span->end.load());
+  }
+  std::sort(spans.begin(), spans.end());
+  for (size_t i = 1; i < spans.size(); ++i) spans[i].second = std::max(spans[i].second, spans[i - 1].second);
+  const auto may_be_named = [&](const Object& object) {
+    const auto after = std::lower_bound(spans.begin(), spans.end(), std::pair(object.destroyed, uint64_t(0)));
+    return after != spans.begin() && std::prev(after)->second >= object.id;
+  };
+
+  std::vector<ObjectPtr> kept;
+  std::vector<ObjectPtr>& all = graveyard.objects;
+  kept.reserve(all.size());
+  for (size_t i = 0; i < all.size(); ++i) {
+    const size_t age = all.size() - i;
+    if (age <= kRecentKept || (age <= kMostKept && may_be_named(*all[i]))) kept.push_back(std::move(all[i]));
+  }
+  graveyard.sweep_at = kept.size() + std::max(kept.size(), spans.size()) / 4;
+  return std::exchange(all, std::move(kept));
+}
+
+void ObjectTable::SetFact(Object& object, Object::FactKey key, Json* fact, ObjectPtr refers_to) {
+  Entry entry =
+      fact ? device_.journal.Write({Kind::kFact, device_.id, object.id, uint32_t(key.first)}, fact->Finish())
+           : Entry();
+  std::lock_guard lock(facts_mutex_);
+  if (const auto old = FindFact(object.facts, key); old != object.facts.end()) object.facts.erase(old);
+  if (!entry || (key.first == Object::kTag && object.facts.size() >= kMostFacts)) return;
+  object.facts.emplace_back(key, std::move(entry));
+  if (refers_to) object.holds.push_back(std::move(refers_to));
+}
+
+bool ObjectTable::HasFact(const Object& object, Object::FactKey key) {
+  std::lock_guard lock(facts_mutex_);
+  return FindFact(object.facts, key) != object.facts.end();
+}
+
+void ObjectTable::SetName(Object& object, std::string_view name) {
+  Json fact;
+  SetFact(object, Object::kName, name.empty() ? nullptr : &fact.Text("name", name));
+  std::lock_guard lock(facts_mutex_);
+  object.name = name;
+}
+
+std::string ObjectTable::NameOf(VkObjectType type, uint64_t handle) {
+  const ObjectPtr object = Find(type, handle);
+  std::lock_guard lock(facts_mutex_);
+  return object ? object->name : "";
+}
+
+void ObjectTable::AddSpan(const RecordedSpan* span) {
+  std::lock_guard lock(graves_mutex_);
+  spans_.insert(span);
+}
+
+void ObjectTable::RemoveSpan(const RecordedSpan* span) noexcept {
+  std::lock_guard lock(graves_mutex_);
+  spans_.erase(span);
+}
+
+void ObjectTable::DestroyAll() noexcept {
+  for (Shard& shard : shards_) {
+    while (!shard.objects.empty()) {
+      const Key key = shard.objects.begin()->first;
+      Destroy(key.second, key.first);
+    }
+  }
+}
+
+void ObjectTable::Forget() noexcept {
+  for (Shard& shard : shards_) shard.objects.clear();
+  resources_.objects.clear();
+  others_.objects.clear();
+}
+
+}  // namespace cdl

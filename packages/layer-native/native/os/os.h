@@ -1,0 +1,72 @@
+// Everything that the layer asks of the operating system. A port is one more file in this folder.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <thread>
+#include <vector>
+
+namespace cdl::os {
+
+uint32_t ProcessId();
+uint32_t ThreadId();
+std::string ThreadName();
+std::string ExecutablePath();
+// The folder of the layer's library, as the loader named it.
+std::string LibraryFolder();
+std::string LocalTime(int64_t epoch_seconds, const char* format);
+
+struct System {
+  std::string name, version, architecture, kernel, cpu;
+  uint64_t cpu_count = 0, ram = 0, disk = 0, available_disk = 0;
+};
+System DescribeSystem(const std::string& output_path);
+
+// Address space for the journal, backed by a file that other processes can read where there can be one.
+class JournalMemory {
+ public:
+  virtual ~JournalMemory() = default;
+  // Makes the first `size` bytes safe to touch.
+  virtual bool Reserve(size_t size) = 0;
+  virtual void RemoveFile() = 0;
+  // In a forked child: keeps the child's writes out of the parent's journal.
+  virtual void Disown() = 0;
+
+  uint8_t* base = nullptr;
+  std::string path;     // Empty for private memory.
+  std::string problem;  // Why it is private.
+};
+// Null if there is not even private memory.
+std::unique_ptr<JournalMemory> MapJournal(size_t limit, size_t initial_size);
+// Shows each journal of a dead process to `recover`, and removes those for which it returns true.
+void SweepJournals(const std::function<bool(const uint8_t* base, size_t size)>& recover);
+
+// These return what went wrong, or "".
+std::string MakeFolders(const std::string& path);
+std::string MakeNewFolder(const std::string& path, bool* existed);
+std::string ReplaceFile(const std::string& path, std::string_view bytes);
+void RemoveEmptyFolder(const std::string& path);
+void AppendToFile(const std::string& path, std::string_view bytes);
+bool IsExecutable(const std::string& path);
+// Runs a program, and leaves it running if it takes longer than `timeout_ms`.
+std::string Run(const std::vector<std::string>& arguments, uint32_t timeout_ms);
+
+// A thread to which none of the program's signals is delivered.
+std::thread StartThread(const char* name, std::function<void()> body);
+void OnFork(void (*before)(), void (*in_parent)(), void (*in_child)());
+
+struct Module {
+  std::string path, build_id;
+  uint64_t bias, begin, end;
+};
+std::vector<Module> LoadedModules();
+// Changes whenever a module is loaded.
+uint64_t ModuleGeneration();
+// Return addresses, innermost first, without the layer's own.
+size_t CallStack(uint64_t* addresses, size_t capacity);
+
+}  // namespace cdl::os

@@ -1,0 +1,84 @@
+#include "queue/stalls.h"
+
+#include <algorithm>
+
+namespace cdl {
+namespace {
+
+// Work further back in a queue cannot advance unless some of this does.
+constexpr size_t kSubmissionsWatched = 8;
+
+// Changes when the queue advances, and not when it is merely given more.
+uint64_t Signature(const Queue& queue) {
+  uint64_t signature = queue.submitted - queue.pending.size();
+  std::vector<const Recording*> recordings;
+  for (size_t i = 0; i < std::min(queue.pending.size(), kSubmissionsWatched); ++i) {
+    for (const Run& run : queue.pending[i]->runs) {
+      if (run.recording->Started()) recordings.push_back(&*run.recording);
+    }
+  }
+  std::sort(recordings.begin(), recordings.end());
+  recordings.erase(std::unique(recordings.begin(), recordings.end()), recordings.end());
+  for (const Recording* recording : recordings) signature = signature * 31 + recording->markers.Signature();
+  if (queue.pending.empty()) return signature;
+  for (const auto* values : {&queue.pending.front()->waits, &queue.pending.front()->signals}) {
+    for (const SemaphoreValue& each : *values) signature = signature * 31 + each.reached();
+  }
+  return signature;
+}
+
+bool WillSignal(const Queue& queue, const SemaphoreValue& wait) {
+  return std::any_of(queue.pending.begin(), queue.pending.end(), [&](const auto& submission) {
+    return std::any_of(submission->signals.begin(), submission->signals.end(),
+                       [&](const SemaphoreValue& signal) {
+                         return signal.semaphore == wait.semaphore && signal.value >= wait.value;
+                       });
+  });
+}
+
+// A queue that waits for another has stood still no longer than that one has.
+void ExcuseWaitingQueues(std::list<Queue>& queues) {
+  for (size_t round = 1; round < queues.size(); ++round) {
+    for (Queue& queue : queues) {
+      if (queue.stalled_ms == 0) continue;
+      for (const SemaphoreValue& wait : queue.pending.front()->waits) {
+        for (const Queue& other : queues) {
+          if (other.stalled_ms < queue.stalled_ms && !wait.reached() && WillSignal(other, wait)) {
+            queue.stalled_ms = other.stalled_ms;
+          }
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Stalls StallMeter::Measure(Tracker& tracker, uint64_t elapsed_ms) {
+  std::lock_guard lock(tracker.mutex);
+  Stalls stalls;
+  bool advanced =
+      std::exchange(semaphore_advances_, tracker.semaphore_advances) != tracker.semaphore_advances;
+  uint64_t submitted = 0;
+  for (Queue& queue : tracker.queues) {
+    const uint64_t signature = Signature(queue);
+    const bool changed = std::exchange(queue.signature, signature) != signature;
+    queue.stalled_ms = changed || queue.pending.empty() ? 0 : queue.stalled_ms + elapsed_ms;
+    advanced |= changed;
+    stalls.busy |= !queue.pending.empty();
+    submitted += queue.submitted;
+  }
+  ExcuseWaitingQueues(tracker.queues);
+  for (const Queue& queue : tracker.queues) stalls.queue = std::max(stalls.queue, queue.stalled_ms);
+
+  stalls.busy |= !tracker.waits.empty();
+  stalls.device = quiet_ms_ = advanced || !stalls.busy ? 0 : quiet_ms_ + elapsed_ms;
+  for (HostWait& wait : tracker.waits) {
+    if (!wait.external) stalls.host = std::max(stalls.host, std::min(wait.waited_ms, quiet_ms_));
+    wait.waited_ms += elapsed_ms;
+  }
+  stalls.idle = idle_ms_ = std::exchange(submitted_, submitted) != submitted ? 0 : idle_ms_ + elapsed_ms;
+  return stalls;
+}
+
+}  // namespace cdl

@@ -1,0 +1,72 @@
+// Fences, semaphores and events. The watchdog asks the driver about them from a thread of its own, so each
+// has a `use` lock that keeps the program from resetting or destroying it meanwhile. The rest of their state
+// is under the tracker's lock.
+#pragma once
+
+#include "objects/objects.h"
+
+namespace cdl {
+
+struct Queue;
+
+// In the journal, for a fence or an event.
+enum SignalState : uint64_t { kUnsignalled = 1, kSignalled = 2 };
+
+struct Fence : Detail {
+  void OnDestroy(Device& device) override;
+  void Show(SignalState state) const {
+    if (object) object->entry.SetB(state);
+  }
+
+  VkFence handle = VK_NULL_HANDLE;
+  Object* object = nullptr;  // Null for the layer's own.
+  std::mutex use;
+  std::atomic<uint64_t> generation{0};  // Goes up at each reset.
+
+  bool shared = false;     // Another process may signal or reset it.
+  bool acquired = false;   // The presentation engine will signal it.
+  Queue* queue = nullptr;  // Where it is pending.
+  uint64_t sequence = 0;
+};
+
+// A binary semaphore is counted like a timeline: its nth signal has the value n.
+struct Semaphore : Detail {
+  void OnDestroy(Device& device) override;
+  // Returns whether that is news.
+  bool Reach(uint64_t value) {
+    if (value <= current) return false;
+    current = value;
+    if (!gone) object->entry.SetB(value);
+    return true;
+  }
+
+  Object* object = nullptr;
+  std::mutex use;
+  std::atomic<bool> gone{false};
+
+  bool timeline = false;
+  bool shared = false;
+  bool acquired = false;
+  bool has_signal = false;  // One that no wait has taken yet.
+  uint64_t signals = 0;
+  uint64_t current = 0;
+};
+
+struct Event : Detail {
+  void OnDestroy(Device& device) override;
+
+  Object* object = nullptr;
+  std::mutex use;
+  bool gone = false;
+};
+
+struct SemaphoreValue {
+  std::shared_ptr<Semaphore> semaphore;
+  uint64_t value;
+  bool external;
+
+  bool reached() const { return semaphore->current >= value; }
+  void Describe(Json& json) const;
+};
+
+}  // namespace cdl

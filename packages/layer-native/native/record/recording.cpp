@@ -1,0 +1,54 @@
+#include "record/recording.h"
+
+#include <algorithm>
+
+#include "layer/device.h"
+
+namespace cdl {
+
+// Chunks double in size, so that a thousand small command buffers cost as little as one large.
+constexpr size_t kFirstChunk = 1024, kDoublings = 6;
+
+Recording::Recording(Device& parent, ObjectPtr command_buffer, ObjectPtr command_pool)
+    : device(parent), object(std::move(command_buffer)), pool(std::move(command_pool)) {
+  device.objects.AddSpan(&span);
+}
+
+Recording::~Recording() {
+  Clear();
+  device.objects.RemoveSpan(&span);
+}
+
+void Recording::Clear() {
+  for (size_t i = 0; i < chunks_used; ++i) chunks[i].Unpublish();
+  chunks_used = 0;
+  id = 0;
+  head = &(unpublished_head = {});
+  span.begin.store(0, std::memory_order_relaxed);
+  last_marked = labels_closed = runs_since_cleared = 0;
+  has_work = resumes = suspends = false;
+  labels_left_open.clear();
+  secondaries.clear();
+  checkpoints.clear();
+  last_checkpoint.reset();
+}
+
+Block* Recording::AddChunk(size_t size) noexcept {
+  const bool first = chunks_used == 0;
+  const size_t used = first ? sizeof(RecordingHead) : 0;
+  if (chunks_used == chunks.size() && !Guard([&] { chunks.emplace_back(); })) return nullptr;
+  Entry& chunk = chunks[chunks_used];
+  if (chunk.capacity() < used + size) {
+    const size_t usual = (kFirstChunk << std::min(chunks_used, kDoublings)) - sizeof(Block);
+    chunk = device.journal.Allocate(std::max(used + size, usual), Journal::kDetail);
+    // The head alone still lets a report name the command buffer.
+    if (!chunk && first) chunk = device.journal.Allocate(used + size, Journal::kEssential);
+    if (!chunk) return nullptr;
+  }
+  if (first) head = new (chunk.payload()) RecordingHead(unpublished_head);
+  chunk.Publish({first ? Kind::kRecording : Kind::kCommands, device.id, id, uint32_t(chunks_used++)}, used);
+  if (first) id = chunk.id();
+  return chunk.block();
+}
+
+}  // namespace cdl

@@ -1,0 +1,109 @@
+// For precise mode: the variants by which a classic render pass can be ended and begun again.
+#include <type_traits>
+
+#include "objects/create_hook.h"
+#include "record/passes.h"
+
+namespace cdl {
+namespace {
+
+template <class Info>
+constexpr bool kIsVersion2 = std::is_same_v<Info, VkRenderPassCreateInfo2>;
+
+template <class Info, class Visit>
+void EachReference(const Info& info, Visit visit) {
+  const auto& subpass = info.pSubpasses[0];
+  for (const auto references : {Each(subpass.pInputAttachments, subpass.inputAttachmentCount),
+                                Each(subpass.pColorAttachments, subpass.colorAttachmentCount),
+                                Each(subpass.pResolveAttachments, subpass.colorAttachmentCount),
+                                Each(subpass.pDepthStencilAttachment, 1)}) {
+    for (const auto& reference : references) {
+      if (reference.attachment < info.attachmentCount) visit(reference);
+    }
+  }
+}
+
+template <class Info>
+const char* Obstacle(const Info& info) {
+  if (info.subpassCount != 1) return "it has several subpasses";
+  bool extended = info.pNext || info.flags || info.pSubpasses[0].flags;
+  for (const auto& attachment : Each(info.pAttachments, info.attachmentCount)) {
+    if (attachment.loadOp == VK_ATTACHMENT_LOAD_OP_NONE_EXT ||
+        attachment.storeOp == VK_ATTACHMENT_STORE_OP_NONE ||
+        attachment.stencilLoadOp == VK_ATTACHMENT_LOAD_OP_NONE_EXT ||
+        attachment.stencilStoreOp == VK_ATTACHMENT_STORE_OP_NONE) {
+      return "an attachment must not be loaded or stored";
+    }
+    if (attachment.flags) return "its attachments may alias";
+    if constexpr (kIsVersion2<Info>) extended |= attachment.pNext != nullptr;
+  }
+  if constexpr (kIsVersion2<Info>) {
+    if (info.pSubpasses[0].viewMask != 0) return "it uses multiview";
+    extended |= info.pSubpasses[0].pNext != nullptr;
+    EachReference(info, [&](const auto& reference) { extended |= reference.pNext != nullptr; });
+  }
+  return extended ? "it uses an extension that cannot be repeated safely" : nullptr;
+}
+
+// Load and store operations and layouts are all that may differ between compatible render passes.
+template <Slot kSlot, class Info>
+VkRenderPass CreateVariant(Device& device, Info info, bool begins, bool ends) {
+  std::vector attachments(info.pAttachments, info.pAttachments + info.attachmentCount);
+  std::vector<VkImageLayout> between;
+  for (const auto& attachment : attachments) between.push_back(attachment.finalLayout);
+  EachReference(info, [&](const auto& reference) { between[reference.attachment] = reference.layout; });
+  for (size_t i = 0; i < attachments.size(); ++i) {
+    auto& attachment = attachments[i];
+    if (!begins) {
+      attachment.loadOp = attachment.stencilLoadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+      attachment.initialLayout = between[i];
+    }
+    if (!ends) {
+      attachment.storeOp = attachment.stencilStoreOp = VK_ATTACHMENT_STORE_OP_STORE;
+      attachment.finalLayout = between[i];
+    }
+  }
+  info.pAttachments = attachments.data();
+  VkRenderPass variant = VK_NULL_HANDLE;
+  using Create = VkResult(VKAPI_PTR*)(VkDevice, const Info*, const VkAllocationCallbacks*, VkRenderPass*);
+  return device.Next<Create>(kSlot)(device.handle, &info, nullptr, &variant) == VK_SUCCESS ? variant
+                                                                                           : VK_NULL_HANDLE;
+}
+
+template <Slot kSlot, class Info>
+void Describe(NewObject& object, const Info& info) {
+  object.json.Object("description").Number("attachmentCount", info.attachmentCount);
+  object.json.Number("subpassCount", info.subpassCount).EndObject();
+  Device& device = object.device;
+  if (!device.plan.precise) return;
+  auto parts = std::make_unique<SplitRenderPass>();
+  parts->obstacle = Obstacle(info);
+  if (!parts->obstacle) {
+    parts->first = CreateVariant<kSlot>(device, info, true, false);
+    parts->middle = CreateVariant<kSlot>(device, info, false, false);
+    parts->last = CreateVariant<kSlot>(device, info, false, true);
+    if (!parts->first || !parts->middle || !parts->last) parts->obstacle = "the driver refused its parts";
+  }
+  object.detail = std::move(parts);
+}
+
+template <Slot kSlot, class Info>
+void SetHook(DeviceHooks& hooks) {
+  hooks.Set(kSlot, CreateHook<kSlot, VK_OBJECT_TYPE_RENDER_PASS, Describe<kSlot, Info>, Info, VkRenderPass>);
+}
+
+}  // namespace
+
+void SplitRenderPass::OnDestroy(Device& device) {
+  for (const VkRenderPass part : {first, middle, last}) {
+    if (part) CDL_NEXT(device, DestroyRenderPass)(device.handle, part, nullptr);
+  }
+}
+
+void AddRenderPassHooks(DeviceHooks& hooks) {
+  SetHook<slot::vkCreateRenderPass, VkRenderPassCreateInfo>(hooks);
+  SetHook<slot::vkCreateRenderPass2, VkRenderPassCreateInfo2>(hooks);
+  SetHook<slot::vkCreateRenderPass2KHR, VkRenderPassCreateInfo2>(hooks);
+}
+
+}  // namespace cdl
