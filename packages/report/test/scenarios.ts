@@ -77,7 +77,13 @@ export function hang({ before = 5, name }: { before?: number; name?: string } = 
     cmd.pushConstants(layout, 0x20, 0, [0xef, 0xbe, 0xad, 0xde]),
   ];
   const stack = [
-    { module: 'game', offset: 0x10n, function: name ?? 'recordBlur', file: 'post.cpp', line: 88 },
+    {
+      module: 'game',
+      offset: 0x10n,
+      function: name ?? 'recordBlur(Gpu&, int) const',
+      file: 'post.cpp',
+      line: 88,
+    },
   ];
   const barrier = command('vkCmdPipelineBarrier', {
     srcStageMask: flags(0x800, 'VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT'),

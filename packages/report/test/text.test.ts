@@ -112,7 +112,9 @@ describe('one screen', () => {
 
   it('says what it left out', () => {
     expect(renderText(crowded())).toMatch(/Findings +\(\d of 200; --format json has all\)/);
-    expect(renderText(hungPass(5000))).toMatch(/Suspect 1 of 5,000.*… and 4,99\d more/s);
+    expect(renderText(hungPass(5000))).toMatch(
+      /> vkCmdDraw #3, one of 5,000 suspects.*Suspect 1 of 5,000.*… and 4,99\d more/s,
+    );
   });
 
   it('counts wide characters as two columns', () => {

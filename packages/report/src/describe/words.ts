@@ -100,7 +100,9 @@ export function nameOfQueue({ object, family, index }: Queue): string {
 
 export function describeFrame({ module, offset, function: name, file, line }: StackFrame): string {
   const place = file ? `${file}${line ? `:${line}` : ''}` : `${module}+${hex(offset)}`;
-  return name ? `${name} (${place})` : place;
+  // The file and line tell overloads apart, so a C++ parameter list only takes up room.
+  const shown = file ? name?.replace(/\([^()]*\)( const)?$/, '') : name;
+  return shown ? `${shown} (${place})` : place;
 }
 
 /** Joins the parts that are there. */

@@ -104,7 +104,7 @@ const sections = `
 const explorer = `
 .toolbar { display: flex; flex-wrap: wrap; gap: 10px; align-items: center; margin-bottom: 8px; }
 .toolbar input { flex: 0 1 460px; background: var(--card); }
-.explorer { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 10fr) minmax(0, 7fr); gap: 10px; }
+.explorer { display: grid; grid-template-columns: minmax(0, 6fr) minmax(0, 11fr) minmax(0, 7fr); gap: 10px; }
 .explorer > .card { height: clamp(260px, calc(var(--rows) * 24px + 2px), min(72vh, 620px));
   margin: 0; overflow: auto; }
 .explorer > .list { padding: 0; overflow-x: hidden; }

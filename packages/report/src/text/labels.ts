@@ -26,6 +26,7 @@ export interface Fold {
   readonly title: string;
   readonly command: ReplayedCommand;
   readonly levels: readonly Level[];
+  readonly suspectCount: number;
 }
 
 /** Numbers that sort commands of a queue in running order. */
@@ -40,7 +41,8 @@ function precedes(a: readonly number[], b: readonly number[]): boolean {
   return index >= 0 && (a[index] ?? 0) < (b[index] ?? 0);
 }
 
-export function foldLabels({ suspects: [suspect], replay }: Diagnosis): Fold | undefined {
+export function foldLabels({ suspects, replay }: Diagnosis): Fold | undefined {
+  const [suspect] = suspects;
   if (!suspect) return undefined;
   const command = suspect.replayed;
   const path = labelPath(command.region);
@@ -64,7 +66,12 @@ export function foldLabels({ suspects: [suspect], replay }: Diagnosis): Fold | u
     const split = node ? siblings.indexOf(node) : siblings.findLastIndex(isEarlier) + 1;
     return { before: siblings.slice(0, split), node, after: siblings.slice(node ? split + 1 : split) };
   });
-  return { title: queue ? ` on ${nameOfQueue(queue.queue)}` : '', command, levels };
+  return {
+    title: queue ? ` on ${nameOfQueue(queue.queue)}` : '',
+    command,
+    levels,
+    suspectCount: suspects.length,
+  };
 }
 
 function rollUp(nodes: readonly Node[]): LabelStatus {
@@ -72,7 +79,9 @@ function rollUp(nodes: readonly Node[]): LabelStatus {
   return nodes.every(({ status }) => status === first) ? first : 'in-flight';
 }
 
-export function writeLabels(screen: Screen, { title, command, levels }: Fold, detail: Detail): void {
+export function writeLabels(screen: Screen, fold: Fold, detail: Detail): void {
+  const { title, command, levels, suspectCount } = fold;
+  const among = suspectCount > 1 ? `, one of ${count(suspectCount, 'suspect')}` : '';
   const row = (status: Span, depth: number, ...text: Span[]): void =>
     screen.line(['  ', status, '  '.repeat(depth), ...text]);
   const status = (of: LabelStatus): Span => statusSpan(of, 12);
@@ -98,7 +107,12 @@ export function writeLabels(screen: Screen, { title, command, levels }: Fold, de
     for (const sibling of before.slice(split)) label(sibling, depth);
     if (node) row(status(node.status), depth, ['bold', node.name]);
     else
-      row(statusSpan(command.status, 12), depth, ['alarm', `> ${command.name}`], ['dim', ` #${command.id}`]);
+      row(
+        statusSpan(command.status, 12),
+        depth,
+        ['alarm', `> ${command.name}`],
+        ['dim', ` #${command.id}${among}`],
+      );
   });
   for (const [depth, { after }] of [...shown.entries()].reverse()) {
     for (const sibling of after.slice(0, named)) label(sibling, depth);

@@ -1,7 +1,8 @@
 import type { Diagnosis, ShaderInfo, Suspect } from '@cdl/analyze';
 import { labelPath } from '@cdl/core';
 import { stateRows } from '../../describe/state';
-import { formatOutline } from '../../describe/values';
+import { formatOutline, formatParameters } from '../../describe/values';
+import { shorten } from '../../describe/visible';
 import { describeFrame, grouped, joined, nameOf, reasonWords } from '../../describe/words';
 import { type Content, html, preformatted } from '../markup';
 import { facts, jump, type Section } from '../parts';
@@ -32,6 +33,17 @@ function shaderFact({ stage, entry, file, module, loops }: ShaderInfo): [string,
   return ['shader', html`<a href="#shaders">${name}</a>${lines}`];
 }
 
+/** Enough to tell a folded suspect from its neighbours. */
+function brief({ replayed, pipeline, command }: Suspect): string {
+  const parameters = shorten(formatParameters(command.parameters), 90);
+  return joined(
+    ' · ',
+    replayed.region?.name,
+    pipeline !== null && `pipeline ${nameOf(pipeline)}`,
+    parameters,
+  );
+}
+
 function card(suspect: Suspect, index: number, table: CommandTable): Content {
   const { command, commandBuffer, callers, replayed, stack = [] } = suspect;
   const outer = callers
@@ -48,7 +60,7 @@ function card(suspect: Suspect, index: number, table: CommandTable): Content {
   );
   return html`<details class="card" ${index === 0 && 'open'}>
     <summary><code class="culprit">${command.name}</code> #${command.id}
-      <span class="muted">${joined(' · ', reasonWords[suspect.reason], index > 0 && suspect.labels.at(-1))}</span></summary>
+      <span class="muted">${joined(' · ', reasonWords[suspect.reason], index > 0 && brief(suspect))}</span></summary>
     <div class="columns">
       ${facts([
         ['command', [jump(table.rowOf(replayed), `#${command.id} of ${nameOf(commandBuffer)}`), outer]],
