@@ -97,7 +97,7 @@ const raiseWatchdog: Advice = ({ crash, suspects }) =>
 const validate: Advice = (investigation) =>
   (isLost(investigation) ||
     (investigation.verdict.kind === 'process-crash' && investigation.suspects.length > 0)) &&
-  !investigation.context.layers.includes('VK_LAYER_KHRONOS_validation') &&
+  !investigation.context.layers.some((layer) => /khronos_validation/i.test(layer)) &&
   'Run with the Khronos validation layer and its GPU-assisted validation, which finds out-of-bounds accesses.';
 
 const recordStacks: Advice = (investigation) => {

@@ -106,3 +106,13 @@ test.each([
 ])('spells the driver as its vendor does: %o', (more, driver) => {
   expect(diagnose(crashOn([], more)).context.driver).toBe(driver);
 });
+
+test('advises validation after a loss, unless it was on', () => {
+  const advises = (...layers) => {
+    const instance = { object: object('VkInstance'), extensions: [], layers, settings: {} };
+    return diagnose(crashOn([hungDispatch()], { instance }, lost))
+      .nextSteps.join()
+      .includes('validation layer');
+  };
+  expect([advises(), advises('libVkLayer_khronos_validation.so')]).toEqual([true, false]);
+});
