@@ -139,7 +139,7 @@ program
   .description('write cdl_dump.yaml beside a capture; the layer runs this')
   .argument('<capture>')
   .action(async (path) => {
-    exitCode = exitCodeOf(await (await import('./commands/convert')).convertCommand(path));
+    exitCode = exitCodeOf(await (await import('./folder/convert')).convertFile(path));
   });
 
 try {

@@ -58,6 +58,7 @@ test('nor when it dies between saving the capture and telling of it', async () =
     box,
   );
   expect([diagnoses(stderr).length, box.captures().length, box.journals()]).toEqual([1, 1, []]);
+  expect(readdirSync(dirname(box.captures()[0]))).toContain('cdl_dump.yaml');
 });
 
 test('children that outlive their launcher are each recovered, into whole crash folders', async () => {

@@ -40,6 +40,14 @@ test('a pipe that it shares with the program stays blocking after cdl has writte
   expect(Number.parseInt(stdout.split('flags:')[1], 8) & O_NONBLOCK).toBe(0);
 });
 
+test('passes on the other descriptors that it was given, and none of its own', async () => {
+  const script = `cdl run -- bash -c 'echo passed >&5; cat <&7; ls /proc/$$/fd; :' 5>&1 7< <(echo piped)`;
+  const { stdout } = await shell(script, [], sandbox());
+  const direct = await shell(script.replace('cdl run -- ', ''));
+  expect(stdout).toMatch(/^passed\npiped\n/);
+  expect(stdout).toBe(direct.stdout);
+});
+
 test("flags become settings, and the user's layers stay", async () => {
   const flags = [
     '--output',

@@ -18,7 +18,7 @@ put(join(root, 'tracker/bug 17.txt'), shadows);
 put(join(root, 'tracker/bug 18.yaml.gz'), gzipSync(shadows));
 put(
   join(root, 'tracker/two.zip'),
-  zipSync({ 'a/cdl_dump.yaml': Buffer.from(shadows), 'b/cdl_dump.yaml': Buffer.from(shadows) }),
+  zipSync({ 'a/cdl_dump.yaml': Buffer.from(shadows), 'b/renamed.txt': Buffer.from(shadows) }),
 );
 put(join(root, 'tracker/photo.png'), Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0, 0, 0]));
 symlinkSync(bloom[0], join(root, 'players/cdl_dump.yaml.symlink'));
@@ -43,7 +43,7 @@ test('groups every crash once, largest group first, and lists what cannot be rea
     },
     {
       count: 4,
-      files: ['bug 17.txt', 'bug 18.yaml.gz', 'two.zip/a/cdl_dump.yaml', 'two.zip/b/cdl_dump.yaml'].map(
+      files: ['bug 17.txt', 'bug 18.yaml.gz', 'two.zip/a/cdl_dump.yaml', 'two.zip/b/renamed.txt'].map(
         (name) => `tracker/${name}`,
       ),
     },

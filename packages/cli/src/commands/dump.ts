@@ -4,7 +4,7 @@ import { type Analyzer, toJson } from '@cdl/analyze';
 import { err, ok, Result } from 'neverthrow';
 import { attempt, type Failure } from '../failure';
 import { jsonChunks } from '../formats/json';
-import { locate } from '../input/locate';
+import { likeliest, locate } from '../input/locate';
 import { expand, type Loaded, load, type Source } from '../input/read';
 import { shaderCandidates, withShadersBeside } from '../input/shaders';
 import { disk, standardInput } from '../input/store';
@@ -45,7 +45,7 @@ async function findSources(path: string | undefined): Promise<Result<Source[], F
 async function readNewest(path: string | undefined): Promise<Result<Input, Failure>> {
   const found = await findSources(path);
   if (found.isErr()) return err(found.error);
-  const sources = [...found.value.slice(0, -1), ...(await expand(found.value.at(-1) as Source))];
+  const sources = [...found.value.slice(0, -1), ...likeliest(await expand(found.value.at(-1) as Source))];
   const source = sources.at(-1) as Source;
   const name = source.store.label(source.files[0]);
   if (sources.length > 1) say(`showing ${name}, the newest of ${sources.length} crashes there`);

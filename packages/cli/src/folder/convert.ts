@@ -1,15 +1,18 @@
 // Makes the rest of a crash folder out of its capture.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { keepShaders } from '@cdl/capture';
+import { keepShaders, readCapture } from '@cdl/capture';
 import type { Crash } from '@cdl/core';
 import { writeDumpChunks } from '@cdl/yaml-dump';
-import { ok, Result } from 'neverthrow';
-import type { Failure } from '../failure';
+import { err, ok, Result } from 'neverthrow';
+import { attempt, type Failure } from '../failure';
+import { disk } from '../input/store';
 import { writeFile, writeSymlink } from './files';
 import { dumpFileName, isCrashFolderName, parseCrashFileName, SYMLINK, vendorBinaryName } from './names';
 
 type Outcome = Result<unknown, Failure>;
+
+const indexOf = (capture: string): number => parseCrashFileName(basename(capture))?.index ?? 0;
 
 /** A setting of the instance that failed. */
 export function settingOf(crash: Crash, key: string): string | undefined {
@@ -51,7 +54,7 @@ async function settleShaders(path: string, bytes: Uint8Array, crash: Crash): Pro
 /** Tries every file, the dump first because the program is waiting for it, and gives the first failure. */
 export async function convert(capturePath: string, bytes: Uint8Array, crash: Crash): Promise<Outcome> {
   const path = resolve(capturePath);
-  const index = parseCrashFileName(basename(path))?.index ?? 0;
+  const index = indexOf(path);
   const dump = join(dirname(path), dumpFileName(index));
   const vendorBinaryFile = vendorBinaryName(index);
   return Result.combine([
@@ -59,4 +62,18 @@ export async function convert(capturePath: string, bytes: Uint8Array, crash: Cra
     writeVendorBinary(crash, join(dirname(path), vendorBinaryFile)),
     await settleShaders(path, bytes, crash),
   ]);
+}
+
+export async function convertFile(path: string): Promise<Outcome> {
+  const bytes = attempt(`read ${path}`, () => disk.read(path));
+  if (bytes.isErr()) return bytes;
+  const crash = readCapture(bytes.value);
+  if (crash.isErr())
+    return err({ kind: 'unreadable', message: `cannot read ${path}: ${crash.error.message}` });
+  return convert(path, bytes.value, crash.value);
+}
+
+/** Finishes the work of a converter that was killed. One that failed has already said why. */
+export async function convertIfUnconverted(path: string): Promise<void> {
+  if (!existsSync(join(dirname(path), dumpFileName(indexOf(path))))) await convertFile(path);
 }

@@ -1,7 +1,8 @@
 // Undoes gzip, zip and tar, in memory: nothing is ever extracted to disk.
 import { constants, gunzipSync } from 'node:zlib';
+import type { UnzipFileInfo } from 'fflate';
 import { err, ok, type Result } from 'neverthrow';
-import { errorCode, type Failure } from '../failure';
+import { errorCode, type Failure, maybe } from '../failure';
 
 /** The most that one input may hold, before and after unpacking. */
 export const MAX_BYTES = 1 << 30;
@@ -9,6 +10,8 @@ export const MAX_BYTES = 1 << 30;
 /** The files of an archive, by path. Each is unpacked when it is asked for. */
 export type Archive = ReadonlyMap<string, () => Uint8Array>;
 
+const READ_AHEAD = 256;
+const SMALL_FILE = 1 << 18;
 const TOO_LARGE = `it unpacks to more than ${MAX_BYTES >> 20} MiB`;
 
 function hasMagic(bytes: Uint8Array, magic: string, offset = 0): boolean {
@@ -34,20 +37,36 @@ export function gunzip(bytes: Uint8Array): Result<Uint8Array, Failure> {
 
 async function openZip(bytes: Uint8Array): Promise<Archive> {
   const { unzipSync } = await import('fflate');
-  const files = new Map<string, () => Uint8Array>();
-  unzipSync(bytes, {
-    filter: ({ name, originalSize }) => {
-      // Some tools on Windows write backslashes.
-      const path = name.replaceAll('\\', '/');
-      if (path.endsWith('/')) return false;
-      files.set(path, () => {
-        if (originalSize > MAX_BYTES) throw new Error(TOO_LARGE);
-        return unzipSync(bytes, { filter: (file) => file.name === name })[name] ?? new Uint8Array();
-      });
-      return false;
-    },
-  });
-  return files;
+  const entries: UnzipFileInfo[] = [];
+  const list = (entry: UnzipFileInfo): boolean => {
+    entries.push(entry);
+    return false;
+  };
+  unzipSync(bytes, { filter: list });
+  entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+
+  // Each call walks the whole directory of the zip, so the files that will be asked for next come along.
+  let unpacked = new Map<string, Uint8Array>();
+  const unpack = (wanted: readonly UnzipFileInfo[]): Map<string, Uint8Array> => {
+    const names = new Set(wanted.map(({ name }) => name));
+    return new Map(Object.entries(unzipSync(bytes, { filter: ({ name }) => names.has(name) })));
+  };
+  const read = (entry: UnzipFileInfo, index: number): Uint8Array => {
+    if (entry.originalSize > MAX_BYTES) throw new Error(TOO_LARGE);
+    if (!unpacked.has(entry.name)) {
+      const next = entries
+        .slice(index, index + READ_AHEAD)
+        .filter(({ originalSize }) => originalSize < SMALL_FILE);
+      unpacked = maybe(() => unpack([entry, ...next])) ?? unpack([entry]);
+    }
+    return unpacked.get(entry.name) ?? new Uint8Array();
+  };
+
+  // Some tools on Windows write backslashes.
+  const files = entries.map(
+    (entry, index) => [entry.name.replaceAll('\\', '/'), () => read(entry, index)] as const,
+  );
+  return new Map(files.filter(([path]) => !path.endsWith('/')));
 }
 
 async function openTar(bytes: Uint8Array): Promise<Archive> {

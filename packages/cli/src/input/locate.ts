@@ -5,6 +5,7 @@ import { err, ok, type Result } from 'neverthrow';
 import { attempt, type Failure, maybe } from '../failure';
 import { isCrashFolderName, parseCrashFileName } from '../folder/names';
 import { type CrashFiles, hasDumpExtension, pairFiles, withoutCompanions } from './pairs';
+import type { Source } from './read';
 import { disk } from './store';
 
 const modified = (path: string): number => maybe(() => statSync(path).mtimeMs) ?? 0;
@@ -47,4 +48,11 @@ export function locate(path: string): Result<CrashFiles[], Failure> {
           message: `no crash in ${path}: expected capture.cdl or cdl_dump.yaml in it, or in a folder in it`,
         }),
   );
+}
+
+/** Of the files in an archive, those that look most like crashes. */
+export function likeliest(sources: readonly Source[]): readonly Source[] {
+  const dumps = sources.filter(({ files }) => hasDumpExtension(files[0]));
+  const named = dumps.filter(({ files }) => parseCrashFileName(basename(files[0])));
+  return [named, dumps].find((list) => list.length > 0) ?? sources;
 }

@@ -4,9 +4,8 @@ import { isCapture, readCapture } from '@cdl/capture';
 import type { Crash } from '@cdl/core';
 import { err, ok, type Result } from 'neverthrow';
 import { type Failure, reason } from '../failure';
-import { parseCrashFileName } from '../folder/names';
 import { gunzip, isArchive, isGzip, openArchive } from './archive';
-import { type CrashFiles, hasDumpExtension, pairFiles, withoutCompanions } from './pairs';
+import { type CrashFiles, pairFiles, withoutCompanions } from './pairs';
 import { archiveStore, type Store } from './store';
 
 /** A crash that has been found, and not yet read. */
@@ -71,13 +70,6 @@ export async function load({ store, files }: Source): Promise<Result<Loaded, Unr
   return best;
 }
 
-/** Of an archive's files, those that look most like crashes. */
-function likeliest(paths: readonly string[]): readonly string[] {
-  const dumps = paths.filter(hasDumpExtension);
-  const named = dumps.filter((path) => parseCrashFileName(basename(path)));
-  return [named, dumps].find((list) => list.length > 0) ?? paths;
-}
-
 /** The crashes in an archive, oldest first. Any other source is the one crash that it was. */
 export async function expand(source: Source): Promise<Source[]> {
   const { store, files } = source;
@@ -87,7 +79,7 @@ export async function expand(source: Source): Promise<Source[]> {
   if (!bytes) return [source];
 
   const archive = isArchive(bytes) ? await openArchive(bytes) : undefined;
-  const members = archive ? pairFiles(likeliest(withoutCompanions([...archive.keys()]))) : [];
+  const members = archive ? pairFiles(withoutCompanions([...archive.keys()])) : [];
   if (archive && members.length > 0) {
     const inside = archiveStore(archive, store.label(files[0]));
     return members.map((member) => ({ store: inside, files: member }));

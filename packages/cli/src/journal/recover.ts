@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Crash } from '@cdl/core';
 import { err, ok, type Result } from 'neverthrow';
 import { type Failure, maybe } from '../failure';
-import { convert, settingOf } from '../folder/convert';
+import { convert, convertIfUnconverted, settingOf } from '../folder/convert';
 import { makeCrashFolder, writeFile } from '../folder/files';
 import { outputFolder } from '../folder/output-folder';
 import type { Loaded } from '../input/read';
@@ -51,7 +51,10 @@ async function examine(journal: string, death: Death, fallback: string): Promise
 
   const output = outputFolder(settingOf(crash, 'output_path') ?? fallback);
   const earlier = findSavedCapture(crash, output);
-  if (earlier) return { outcome: 'already-saved', capture: earlier };
+  if (earlier) {
+    await convertIfUnconverted(earlier);
+    return { outcome: 'already-saved', capture: earlier };
+  }
   let saved = await save(loaded.value, output);
   if (saved.isErr() && fallback !== output) saved = await save(loaded.value, fallback);
   return saved.isOk()
@@ -59,12 +62,16 @@ async function examine(journal: string, death: Death, fallback: string): Promise
     : { outcome: 'not-saved', crash, failure: saved.error };
 }
 
-/**
- * Saves where the process itself would have, else in `fallback`. The journal is then removed, unless it holds
- * a failure that could not be saved.
- */
+/** A journal stays if it holds a failure that could not be saved, or is for a newer cdl to read. */
+function isWorthKeeping(recovery: Recovery): boolean {
+  return (
+    recovery.outcome === 'not-saved' || ('failure' in recovery && recovery.failure.kind === 'newer-format')
+  );
+}
+
+/** Saves where the process itself would have, else in `fallback`, and removes the journal. */
 export async function recover(journal: string, death: Death, fallback: string): Promise<Recovery> {
   const recovery = await examine(journal, death, fallback);
-  if (recovery.outcome !== 'not-saved') maybe(() => rmSync(journal));
+  if (!isWorthKeeping(recovery)) maybe(() => rmSync(journal));
   return recovery;
 }

@@ -14,10 +14,10 @@ async function sweepFolder(folder: string, runFolder: string, output: string): P
     const claimed = join(runFolder, basename(path));
     if (!maybe(() => renameSync(path, claimed) ?? true)) continue;
     const recovery = await (await import('./recover')).recover(claimed, {}, output);
+    maybe(() => renameSync(claimed, path)); // If it was kept.
     const who = `process ${writer.pid} of an earlier run died with GPU work outstanding`;
     if (recovery.outcome === 'saved') say(`${who}; saved in ${dirname(recovery.capture)}`);
     if (recovery.outcome === 'not-saved') {
-      maybe(() => renameSync(claimed, path));
       say(`${who}; ${recovery.failure.message}. Its journal stays at ${path}`);
     }
   }

@@ -6,6 +6,12 @@ import type { Environment } from '@cdl/layer-native';
 import { err, ok, type Result } from 'neverthrow';
 import { errorCode, type Failure, reason } from '../failure';
 
+export interface Program {
+  readonly file: string;
+  readonly args: readonly string[];
+  readonly env: Environment;
+}
+
 export interface Ending {
   readonly signal?: NodeJS.Signals;
   readonly exitCode?: number;
@@ -39,14 +45,18 @@ function explain(file: string, error: unknown): Failure {
   return failure('no-program', `not found on PATH${existsSync(file) ? `; did you mean ./${file}?` : ''}`);
 }
 
+/** The program gets the standard streams and `descriptors` under the same numbers. */
 export async function launch(
-  file: string,
-  args: readonly string[],
-  env: Environment,
+  { file, args, env }: Program,
+  descriptors: readonly number[],
   onEnd: () => void,
 ): Promise<Result<Launcher, Failure>> {
   try {
-    const child = spawn(file, args, { env, stdio: 'inherit' });
+    const passed = [0, 1, 2, ...descriptors];
+    const stdio = Array.from({ length: Math.max(...passed) + 1 }, (_, fd) =>
+      passed.includes(fd) ? fd : 'ignore',
+    );
+    const child = spawn(file, args, { env, stdio });
     const launcher: Launcher = { pid: child.pid ?? 0, kill: (signal) => child.kill(signal) };
     child.once('exit', (exitCode, signal) => {
       launcher.ending = signal ? { signal } : { exitCode: exitCode ?? 0 };

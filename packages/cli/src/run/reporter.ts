@@ -1,7 +1,6 @@
 import { dirname } from 'node:path';
 import type { Crash } from '@cdl/core';
-import { maybe, reason } from '../failure';
-import { shellWord } from '../system/shell';
+import { maybe } from '../failure';
 import { say, terminalOptions, writeAll } from '../system/streams';
 
 /** Prints the diagnoses of a run. Its libraries are loaded at the first failure: a healthy run needs none. */
@@ -22,22 +21,18 @@ export class Reporter {
       return undefined;
     }
     await this.show(loaded.value.crash);
-    say(`saved in ${dirname(path)}; for more, run: cdl dump ${shellWord(path)} --format html > report.html`);
+    await (await import('../folder/convert')).convertIfUnconverted(path);
+    say(`saved in ${dirname(path)}`);
     return loaded.value.crash;
   }
 
-  /** Never throws: the program is still in our care. */
   async show(crash: Crash): Promise<void> {
-    try {
-      const [{ diagnoseWithTools }, { renderText }] = await Promise.all([
-        import('../tools/diagnose'),
-        import('@cdl/report'),
-      ]);
-      const text = renderText(diagnoseWithTools(crash), terminalOptions(this.fd));
-      maybe(() => writeAll(this.fd, `\n${text}\n`));
-      this.count++;
-    } catch (error) {
-      say(`cannot diagnose the crash: ${reason(error)}`);
-    }
+    const [{ diagnoseWithTools }, { renderText }] = await Promise.all([
+      import('../tools/diagnose'),
+      import('@cdl/report'),
+    ]);
+    const text = renderText(diagnoseWithTools(crash), terminalOptions(this.fd));
+    maybe(() => writeAll(this.fd, `\n${text}\n`));
+    this.count++;
   }
 }

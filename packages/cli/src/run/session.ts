@@ -1,6 +1,5 @@
 // Sets a run up, and clears it away.
 import { rmdirSync } from 'node:fs';
-import type { Environment } from '@cdl/layer-native';
 import { err, ok, type Result } from 'neverthrow';
 import { type Failure, maybe } from '../failure';
 import { outputFolder } from '../folder/output-folder';
@@ -8,18 +7,13 @@ import { makeRunFolder } from '../journal/folders';
 import { sweepStaleJournals } from '../journal/sweep';
 import { layerVariables, settingsOf } from '../layer';
 import type { RunFlags } from '../options';
+import { inheritedDescriptors } from '../system/descriptors';
 import { say } from '../system/streams';
 import { EventLog } from './events';
-import { launch } from './launcher';
+import { launch, type Program } from './launcher';
 import { Members } from './members';
 import type { Reporter } from './reporter';
 import { FORWARDED_SIGNALS, Supervisor } from './supervisor';
-
-export interface Program {
-  readonly file: string;
-  readonly args: readonly string[];
-  readonly env: Environment;
-}
 
 /** Runs a program under the layer, and gives the exit code of the run. */
 export async function runProgram(
@@ -27,6 +21,7 @@ export async function runProgram(
   flags: RunFlags,
   reporter: Reporter,
 ): Promise<Result<number, Failure>> {
+  const descriptors = inheritedDescriptors();
   const variables = await layerVariables(flags, program.env);
   if (variables.isErr()) return err(variables.error);
   const output = outputFolder(settingsOf(flags).output_path);
@@ -47,7 +42,7 @@ export async function runProgram(
   let supervisor: Supervisor | undefined;
   for (const signal of FORWARDED_SIGNALS) process.on(signal, () => supervisor?.forward(signal));
   try {
-    const launcher = await launch(program.file, program.args, env, () => supervisor?.wake());
+    const launcher = await launch({ ...program, env }, descriptors, () => supervisor?.wake());
     if (launcher.isErr()) return err(launcher.error);
     const members = new Members(runFolder, events?.path);
     const killOnHang = flags.killOnHang ?? false;

@@ -1,4 +1,5 @@
 // Watches a run until the launcher and every Vulkan process under it have ended.
+import { reason } from '../failure';
 import { isInForeground } from '../system/processes';
 import { say } from '../system/streams';
 import { reportDeath, reportUnsaved } from './aftermath';
@@ -118,12 +119,14 @@ export class Supervisor {
       (member) => !member.alive && (launcher.ending || !this.isLauncher(member)),
     );
     const news = events?.read() ?? [];
-    for (const event of news) await this.handle(event);
+    for (const event of news) await this.handle(event).catch(sayUnreported);
     for (const member of dead) {
       members.remove(member);
       // Only a parent learns how a process ended.
       const ending = (this.isLauncher(member) && launcher.ending) || {};
-      await reportDeath(member, { ...ending, onPurpose: this.wasOnPurpose(ending) }, output, reporter);
+      await reportDeath(member, { ...ending, onPurpose: this.wasOnPurpose(ending) }, output, reporter).catch(
+        sayUnreported,
+      );
     }
   }
 
@@ -154,6 +157,11 @@ export class Supervisor {
     if (signal === 'SIGKILL') return this.killedOnHang;
     return !signal && (exitCode === 0 || this.stop !== undefined || this.killedOnHang);
   }
+}
+
+/** Whatever goes wrong with one report, the program is still in our care. */
+function sayUnreported(error: unknown): void {
+  say(`cannot report a failure: ${reason(error)}`);
 }
 
 function sayNeverLoaded(): void {
