@@ -19,7 +19,7 @@ export const dumpLimits: {
   expansion: 700,
   values: 25_000_000,
   nesting: 128,
-  aliasedValues: 1_000_000,
+  aliasedValues: 250_000,
   unusualCharacters: 8 * MiB,
 });
 

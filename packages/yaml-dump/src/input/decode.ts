@@ -58,15 +58,19 @@ function wholeUtf8Length(bytes: Uint8Array): number {
   return bytes.length;
 }
 
-/** Japanese has kana, Cyrillic has whole words of high bytes, and Western text has them one at a time. */
+/** By the runs of high bytes: kana, whole words of Cyrillic, pairs for Korean and Chinese, else Western. */
 function guessCodePage(bytes: Uint8Array): string {
   const first = bytes.findIndex((byte) => byte >= 0x80);
   const sample = bytes.subarray(first, first + 100_000);
-  if (isValid('shift_jis', sample) && /[\u3041-\u30ff]{2}/.test(decodeAs('shift_jis', sample)))
-    return 'shift_jis';
-  const cyrillic = decodeAs('windows-1251', sample);
-  const inWords = cyrillic.match(/[А-яЁё]{3,}/g)?.join('').length ?? 0;
-  return inWords * 2 > count(cyrillic, /[\u0080-\uffff]/g) ? 'windows-1251' : 'windows-1252';
+  const reads = (codePage: string, pattern: RegExp): boolean =>
+    isValid(codePage, sample) && pattern.test(decodeAs(codePage, sample));
+  if (reads('shift_jis', /[\u3041-\u30ff]{2}/)) return 'shift_jis';
+  const runs = decodeAs('windows-1251', sample).match(/[\u0080-\uffff]+/g) ?? [];
+  const words = runs.filter((run) => run.length > 2);
+  if (words.length === 0) return 'windows-1252';
+  if (words.every((word) => /^[А-яЁё«»–—№…]+$/.test(word))) return 'windows-1251';
+  if (runs.some((run) => run.length % 2 === 1)) return 'windows-1252';
+  return reads('euc-kr', /^\P{Script=Han}*$/u) ? 'euc-kr' : 'gbk';
 }
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {

@@ -16,13 +16,20 @@ const topKey =
 
 /** Whether a text has anything that only a dump would. */
 export function resemblesDump(text: string): boolean {
-  return /CRASH DIAGNOSTIC LAYER|\b(startTime|timeSinceStart|Device|Instance)["']? *:/.test(text);
+  return /CRASH DIAGNOSTIC LAYER|\b(timeSinceStart|vendorID|Queues|CommandBuffers)["']? *:/.test(text);
 }
 
 /** The first line that is neither blank nor a comment, and where its content begins. */
 export function firstContent(text: string): { offset: number; line: string } | undefined {
   const match = /^( *)(?!---\s*$|%YAML)([^\s#].{0,100})/m.exec(text);
   return match ? { offset: match.index + (match[1]?.length ?? 0), line: match[2] ?? '' } : undefined;
+}
+
+/** Where files were joined, which may be in mid-line since LunarG's have no last line break. */
+export function secondDumpStart(text: string): number | undefined {
+  const banners = /# -{20,100}\n# - +CRASH DIAGNOSTIC LAYER/g;
+  banners.lastIndex = firstContent(text)?.offset ?? 0;
+  return text.includes('CRASH DIAGNOSTIC LAYER', banners.lastIndex) ? banners.exec(text)?.index : undefined;
 }
 
 /** Finds the dump in a file, a bug report or a mail. */
@@ -33,7 +40,8 @@ export function locate(input: string): Located {
   const quoting = /^ *(> ?)+/.exec(body.slice(0, 100))?.[0] ?? '';
   if (quoting) body = body.replace(new RegExp(`^${quoting.trimEnd()} ?`, 'gm'), '');
   // Web pages and chats turn runs of spaces into no-break spaces.
-  if (body.includes('\n\u00a0') || body.includes('\n \u00a0')) body = body.replaceAll('\u00a0', ' ');
+  if (/\n ?\u00a0/.test(body.slice(0, 2000))) body = body.replaceAll('\u00a0', ' ');
+  if (body.includes('\u00a0')) body = body.replace(/^([ -]*\w+:)\u00a0/gm, '$1 ');
   return { text: body, linesBefore: lineAt(text, start) - 1, columnsBefore: quoting.length };
 }
 

@@ -121,15 +121,21 @@ function unzip(bytes: Uint8Array, warnings: string[]): Uint8Array {
   const file = chooseDump(files, 'zip', warnings);
   checkSize(file.originalSize ?? 0);
   const output = new Output();
-  let ended = false;
-  file.ondata = (error, chunk, final): void => {
+  let checksum = 0;
+  file.ondata = (error, chunk): void => {
     if (error) throw error;
     output.add(chunk, file.size ?? bytes.length);
-    ended = final;
+    checksum = crc32(chunk, checksum);
   };
   const sound = succeeds(() => file.start());
-  const matches = ended && output.size === (file.originalSize ?? output.size);
-  return salvage(output, sound && matches, 'zip', warnings);
+  return salvage(output, sound && holdsUint32(bytes, checksum), 'zip', warnings);
+}
+
+/** fflate neither checks nor tells an entry's checksum, which may stand before its data or after it. */
+function holdsUint32(bytes: Uint8Array, value: number): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = 0; at + 4 <= bytes.length; at++) if (view.getUint32(at, true) === value) return true;
+  return false;
 }
 
 function untar(bytes: Uint8Array, warnings: string[]): Uint8Array {

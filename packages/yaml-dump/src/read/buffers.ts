@@ -9,6 +9,7 @@ import {
 import { excerpt } from '../errors';
 import type { DumpBufferState, DumpCommand, DumpCommandBuffer } from '../schema';
 import { beginValue, endValue } from '../spellings';
+import { restoreComplexKey } from '../syntax/parse';
 import { isMapping } from '../syntax/tree';
 import { commandKeys, readCommand } from './commands';
 import { defined, Entry, type Keys } from './entry';
@@ -50,8 +51,10 @@ export const knownBufferStates: readonly DumpBufferState[] = [
 /** An item of `CommandBuffers`, with what ties it to a submission. */
 export interface ListedBuffer {
   readonly execution: Execution;
+  /** False where its markers cannot be placed among its commands, or it was recorded again since it ran. */
+  readonly showsRun: boolean;
   readonly state: string | undefined;
-  readonly queue: VulkanObject | undefined;
+
   readonly queueSeq: number | undefined;
   readonly fence: VulkanObject | undefined;
 }
@@ -70,10 +73,13 @@ export function readBuffer(entry: Entry<DumpCommandBuffer>, marking: Marking): L
     commands,
     whole: last?.name === 'vkEndCommandBuffer' && last.id === commands.length,
   });
+  const unweighed = { recording, secondaries, progress: progressOf('unknown') };
+  const execution = weighExecution(entry, unweighed, marking);
   return {
-    execution: executionOf(entry, { recording, secondaries, progress: progressOf('unknown') }, marking),
+    execution: execution ?? unweighed,
+    showsRun: execution !== undefined && execution.progress.state !== 'not-submitted',
     state: entry.text('state'),
-    queue: entry.object('queue', 'VkQueue'),
+
     queueSeq: entry.number('queueSeq'),
     fence: entry.object('fence', 'VkFence'),
   };
@@ -99,7 +105,7 @@ function readCommands(
 
 function readParameters(entry: Entry<DumpCommand>): Struct {
   const node = entry.node('parameters');
-  if (isMapping(node)) return entry.reading.values.struct(node);
+  if (isMapping(node)) return entry.reading.values.parameters(node);
   // Keeps whatever else it is, with a warning.
   entry.child('parameters', []);
   return {};
@@ -111,9 +117,9 @@ function readSecondaries(
 ): { parameters: Struct; executions: Execution[] } | undefined {
   const node = command.node('parameters');
   if (!isMapping(node)) return undefined;
-  const { pCommandBuffers, ...others } = node;
-  if (!Array.isArray(pCommandBuffers) || !pCommandBuffers.some(isMapping)) return undefined;
   const { reading } = command;
+  const { pCommandBuffers, ...others } = restoreComplexKey(node, reading.builder);
+  if (!Array.isArray(pCommandBuffers) || !pCommandBuffers.some(isMapping)) return undefined;
   const nested = new Entry<{ pCommandBuffers: DumpCommandBuffer[] }>(
     reading,
     { pCommandBuffers },
@@ -153,7 +159,12 @@ function readClaims(entry: Entry<DumpCommandBuffer>): Claims {
   };
 }
 
-function executionOf(entry: Entry<DumpCommandBuffer>, unweighed: Execution, marking: Marking): Execution {
+/** Undefined where its markers may stand for several commands. */
+function weighExecution(
+  entry: Entry<DumpCommandBuffer>,
+  unweighed: Execution,
+  marking: Marking,
+): Execution | undefined {
   const { recording, secondaries } = unweighed;
   const { reading } = entry;
   const weigh = (claims: Claims): Execution =>
@@ -175,5 +186,5 @@ function executionOf(entry: Entry<DumpCommandBuffer>, unweighed: Execution, mark
       ? `${problem} if they are NV's, so the last started command is one of ${candidates.slice(0, 20).join(', ')}.`
       : `${problem}, it seems: they name command ${claims.top}, which gets no marker. Set dump_commands to all.`,
   );
-  return { ...unweighed, secondaries: new Map() };
+  return undefined;
 }

@@ -39,6 +39,9 @@ const deviceKeys: Keys<DumpDevice> = [
   'CommandBuffers',
 ];
 
+/** Further ones are kept as unrecognized, with a warning. */
+const mostDevices = 256;
+
 const vendors = { amd: 0x1002, nvidia: 0x10de };
 
 /** `Device` and each repeat of it. */
@@ -47,7 +50,7 @@ export function deviceKeysOf(root: Mapping): 'Device'[] {
 }
 
 export function readCrash(mapping: Mapping, reading: Reading): Crash {
-  const keys = deviceKeysOf(mapping);
+  const keys = deviceKeysOf(mapping).slice(0, mostDevices);
   const root = new Entry<Dump>(reading, mapping, [...rootKeys, ...keys]);
   const version = root.text('version') ?? '';
   const instance = readInstance(root, readSettings(root));

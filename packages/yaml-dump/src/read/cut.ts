@@ -71,15 +71,22 @@ export function trimCut(root: Mapping): 'queues' | 'commands' {
 }
 
 function trimLastCommand(buffers: Node[]): void {
-  const command = items(buffers.at(-1), 'Commands').at(-1);
+  const commands = items(buffers.at(-1), 'Commands');
+  const command = commands.at(-1);
   if (!isMapping(command)) return;
+  if (command.name === 'vkCmdExecuteCommands') {
+    const secondaries = items(command.parameters, 'pCommandBuffers');
+    trimLastCommand(secondaries);
+    // Without them, it would stand for their work.
+    if (items(secondaries[0], 'Commands').every((each) => !member(each, 'name'))) commands.pop();
+    return;
+  }
   const key = Object.keys(command).at(-1);
   const open = key === undefined ? undefined : command[key];
   if (!isMapping(open)) return;
   const [name, value] = Object.entries(open).at(-1) ?? [];
   if (name === undefined || typeof value === 'string') return;
-  if (name === 'pCommandBuffers' && Array.isArray(value)) trimLastCommand(value);
-  else if (name === 'pipeline' && isMapping(value)) delete value.shaderInfos;
+  if (name === 'pipeline' && isMapping(value)) delete value.shaderInfos;
   else if (key === 'parameters') trimParameter(open, name);
 }
 

@@ -2,7 +2,7 @@ import type { Crash } from '@cdl/core';
 import { err, ok, type Result } from 'neverthrow';
 import { type DumpError, excerpt, Refusal } from '../errors';
 import { decode, lineAt } from '../input/decode';
-import { firstContent, type Located, locate, resemblesDump } from '../input/locate';
+import { firstContent, type Located, locate, resemblesDump, secondDumpStart } from '../input/locate';
 import { checkSize, unpack } from '../input/unpack';
 import { signature } from '../spellings';
 import { isOnLastLine, type Parsed, parseYaml } from '../syntax/parse';
@@ -28,12 +28,20 @@ export function readDump(input: Uint8Array | string): Result<Crash, DumpError> {
   }
 }
 
-function readText({ text, linesBefore }: Located, warnings: string[]): Crash {
-  if (!resemblesDump(text)) throw notADump(text);
+const severalDumps = 'The text holds more than one dump; only the first was read.';
+
+function readText({ text: all, linesBefore }: Located, warnings: string[]): Crash {
+  if (!resemblesDump(all)) throw notADump(all);
+  const text = all.slice(0, secondDumpStart(all));
+  if (text.length < all.length) warnings.push(severalDumps);
   const head = text.slice(0, 1000);
   const { root, cutAt } = parseWhatIsWhole(text, warnings);
   if (!isDump(root, head.includes('CRASH DIAGNOSTIC LAYER'))) throw notADump(text);
-  const reading = new Reading(warnings, cutAt !== undefined, head.includes(`\n${signature}\n`));
+  const reading = new Reading(
+    warnings,
+    cutAt !== undefined,
+    head.split('\n').some((line) => line.trim() === signature),
+  );
   if (cutAt === undefined) return readCrash(root, reading);
 
   const line = linesBefore + lineAt(text, cutAt - 1);
@@ -64,8 +72,7 @@ function parseWhatIsWhole(text: string, warnings: string[]): { root: Node; cutAt
     throw parsed;
   }
 
-  if (resemblesDump(text.slice(parsed.end)))
-    warnings.push('The text holds more than one dump; only the first was read.');
+  if (resemblesDump(text.slice(parsed.end))) warnings.push(severalDumps);
   const endsInLineBreak = parsed.end < text.length || text.endsWith('\n');
   const hasEndMark = text.startsWith('...', parsed.end);
   if (hasEndMark || looksWhole(parsed.root, endsInLineBreak)) return { root: parsed.root };

@@ -1,6 +1,6 @@
 import type { Value, VulkanObject } from '@cdl/core';
 import { excerpt } from '../errors';
-import { isMapping, type Mapping, type Node, repeatedKey, setOwn } from '../syntax/tree';
+import { isMapping, type Mapping, type Node, repeatedKey, setOwn, TreeBuilder } from '../syntax/tree';
 import { maxUint64, parseBoolean, parseInteger } from './numbers';
 import { type Mutable, ObjectTable } from './objects';
 import { ValueReader } from './values';
@@ -9,6 +9,7 @@ const maxWarnings = 20;
 
 /** What is shared while one dump is read. */
 export class Reading {
+  readonly builder = new TreeBuilder();
   readonly objects = new ObjectTable();
   readonly values = new ValueReader(this.objects);
   readonly unrecognized: Record<string, Value> = {};
@@ -178,5 +179,7 @@ function parseUint64(text: string): bigint | undefined {
 
 /** Without the keys whose value is undefined. */
 export function defined<T extends object>(object: T): T {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
+  const kept: Partial<T> = {};
+  for (const key in object) if (object[key] !== undefined) kept[key] = object[key];
+  return kept as T;
 }

@@ -5,6 +5,25 @@ export const maxUint64 = 2n ** 64n - 1n;
 
 /** A number where one holds it exactly, else a bigint. */
 export function parseInteger(text: string): number | bigint | undefined {
+  return parseShortInteger(text) ?? parseLongInteger(text);
+}
+
+/** Nearly every number of a dump, at several times the speed of `Number`. */
+function parseShortInteger(text: string): number | undefined {
+  if (text.length === 0 || text.length > 12) return undefined;
+  const isHex = text.length > 2 && text.charCodeAt(0) === 48 && text.charCodeAt(1) === 120;
+  const base = isHex ? 16 : 10;
+  let value = 0;
+  for (let at = isHex ? 2 : 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const digit = code >= 48 && code <= 57 ? code - 48 : code >= 65 ? code - 55 : base;
+    if (digit >= base) return undefined;
+    value = value * base + digit;
+  }
+  return value;
+}
+
+function parseLongInteger(text: string): number | bigint | undefined {
   if (!integerPattern.test(text)) return undefined;
   const number = Number(text);
   if (Number.isSafeInteger(number)) return number;

@@ -2,16 +2,24 @@ import type {
   Batch,
   Execution,
   HostWait,
+  Progress,
   Queue,
   SemaphoreOperation,
   Submission,
   VulkanObject,
 } from '@cdl/core';
-import type { DumpQueue, DumpSemaphore, DumpSubmit, DumpSubmitInfo, DumpWaitingThread } from '../schema';
+import type {
+  DumpBufferState,
+  DumpQueue,
+  DumpSemaphore,
+  DumpSubmit,
+  DumpSubmitInfo,
+  DumpWaitingThread,
+} from '../schema';
 import { knownBufferStates, type ListedBuffer } from './buffers';
 import { defined, type Entry, type Keys } from './entry';
 import { maxUint64 } from './numbers';
-import { forced, hasStarted, progressOf, weighClaims } from './progress';
+import { forced, hasStarted, progressOf } from './progress';
 
 export const queueKeys: Keys<DumpQueue> = [
   'handle',
@@ -57,7 +65,7 @@ export class BufferPool {
       this.free.get(keyOf(commandBuffer, state, queueSeq)) ??
       this.free.get(keyOf(commandBuffer, state, undefined));
     const buffer = sharing?.pop();
-    if (buffer) this.taken.add(buffer);
+    if (buffer?.showsRun) this.taken.add(buffer);
     return buffer ?? (sharing && 'repeat');
   }
 
@@ -119,7 +127,9 @@ function readSubmission(
   };
   const readBatch = (batch: Entry<DumpSubmitInfo>): Batch => {
     const state = batch.word('state', ['NOT_STARTED', 'INCOMPLETE', 'WAITING_ON_SEMAPHORES']);
-    const mentioned = batch.texts('CommandBuffers').flatMap((text) => resolve(text, batch, pool) ?? []);
+    const mentioned = batch
+      .texts('CommandBuffers')
+      .flatMap((text, index) => resolve(text, index, batch, pool) ?? []);
     fence ??= mentioned.find((buffer) => buffer.fence)?.fence;
     let executions = mentioned.map(({ execution }) => execution);
     const isBehindOthers = state === 'NOT_STARTED' && sequence > completed + 1;
@@ -158,22 +168,21 @@ function placeUnfinishedWork(executions: Execution[], overstatesCompletion: bool
 
 function resolve(
   text: string,
+  index: number,
   batch: Entry<DumpSubmitInfo>,
   pool: BufferPool,
 ): Pick<ListedBuffer, 'execution' | 'fence'> | undefined {
   const [, handle = text, written = '', queueSeq] = mentionPattern.exec(text) ?? [];
   const commandBuffer = batch.reading.objects.get(handle, 'VkCommandBuffer');
   const state = knownBufferStates.find((each) => each === written);
-  if (!commandBuffer || !state)
-    batch.keep(`CommandBuffers[${batch.list('CommandBuffers').indexOf(text)}]`, text);
+  if (!commandBuffer || !state) batch.keep(`CommandBuffers[${index}]`, text);
   if (!commandBuffer) {
     batch.reading.warn(`${batch.pathTo('CommandBuffers')} has an item that names no command buffer.`);
     return undefined;
   }
   const listed = pool.take(commandBuffer, written, Number(queueSeq));
-  if (typeof listed === 'object' && listed.execution.progress.state !== 'not-submitted') return listed;
+  if (typeof listed === 'object' && listed.showsRun) return listed;
 
-  // Reset or begun again since it was submitted, what it lists is not what ran.
   const recording = {
     commandBuffer,
     level: 'primary',
@@ -181,19 +190,17 @@ function resolve(
     commands: [],
     whole: false,
   } as const;
-  const secondaries = new Map();
-  const claimed = weighClaims(
-    { state, top: undefined, bottom: undefined, ended: false },
-    recording,
-    secondaries,
+  const progress = progressOf(
+    listed === 'repeat' && state === 'INCOMPLETE' ? 'not-started' : stateOfMention(state),
   );
-  const isLaterRun = listed === 'repeat' && state === 'INCOMPLETE';
-  const progress = isLaterRun
-    ? progressOf('not-started')
-    : claimed.state === 'not-submitted'
-      ? progressOf('unknown')
-      : claimed;
-  return { execution: { recording, progress, secondaries }, fence: undefined };
+  return { execution: { recording, progress, secondaries: new Map() }, fence: undefined };
+}
+
+/** Of a submitted buffer whose markers are not given. */
+function stateOfMention(state: DumpBufferState | undefined): Progress['state'] {
+  if (state === 'COMPLETED') return 'complete';
+  if (state === 'MAYBE_COMPLETE') return 'maybe-complete';
+  return state === 'NOT_STARTED' ? 'not-started' : 'unknown';
 }
 
 function readSemaphore(entry: Entry<DumpSemaphore>): SemaphoreOperation | undefined {

@@ -31,8 +31,15 @@ function isNull(node: Node): boolean {
 /** Turns a command's parameters into the model's values. */
 export class ValueReader {
   private readonly hints = new Map<string, Hint>();
+  private last: { readonly mapping: Mapping; readonly struct: Struct } | undefined;
 
   constructor(private readonly objects: ObjectTable) {}
+
+  /** The parser gives the same mapping for parameters that repeat, and so they are converted once. */
+  parameters(mapping: Mapping): Struct {
+    if (this.last?.mapping !== mapping) this.last = { mapping, struct: this.struct(mapping) };
+    return this.last.struct;
+  }
 
   struct(mapping: Mapping): Struct {
     const struct: Record<string, Value> = {};

@@ -2,7 +2,8 @@ import { excerpt, Refusal } from '../errors';
 import { FlowParser } from './flow';
 import { parseWithLibrary } from './library';
 import { Lines } from './lines';
-import { Char, isBlank, isQuote, quotedEnd, Slicer, startsPlainScalar, unquote } from './scalars';
+import { Repeats } from './repeats';
+import { Char, isBlank, isQuote, KeyCache, quotedEnd, startsPlainScalar, unquote } from './scalars';
 import { isMapping, type Mapping, type Node, TreeBuilder } from './tree';
 
 /** The text may be sound YAML, but only the `yaml` library, given all of it, can tell. */
@@ -24,20 +25,25 @@ export function parseSubset(text: string): { root: Node; end: number } {
 class BlockParser {
   private readonly builder = new TreeBuilder();
   private readonly lines: Lines;
-  private readonly slicer: Slicer;
+  private readonly keys: KeyCache;
+  private readonly repeats: Repeats;
   private readonly flow: FlowParser;
   /** What the library made of each value: a long label is folded alike at every command. */
   private readonly delegated = new Map<string, Node>();
 
   constructor(private readonly text: string) {
     this.lines = new Lines(text);
-    this.slicer = new Slicer(text);
-    this.flow = new FlowParser(text, this.slicer, this.builder);
+    this.keys = new KeyCache(text);
+    this.repeats = new Repeats(text, this.lines);
+    this.flow = new FlowParser(text, this.builder);
   }
 
   document(): { root: Node; end: number } {
     const { lines } = this;
+    const start = lines.at;
     const root = lines.indent < 0 ? null : this.node(-1, 1);
+    if (lines.indent >= 0 && typeof root === 'string')
+      throw new Refusal('syntax', `Expected a key and a colon, found ${excerpt(root)}`, start);
     if (lines.indent >= 0) throw this.expected('the end of the dump');
     return { root, end: lines.start };
   }
@@ -45,7 +51,8 @@ class BlockParser {
   private node(parentIndent: number, depth: number): Node {
     const { lines } = this;
     if (lines.atIndicator(Char.dash)) return this.sequence(depth);
-    if (this.findColon() >= 0 || lines.atIndicator(Char.question)) return this.mapping(depth);
+    if (this.keys.find(lines.at) !== undefined || this.findColon() >= 0 || lines.atIndicator(Char.question))
+      return this.mapping(depth);
     return this.value(parentIndent, depth);
   }
 
@@ -68,7 +75,10 @@ class BlockParser {
     const mapping: Mapping = {};
     while (lines.indent === indent) {
       if (lines.atIndicator(Char.question)) this.explicitEntry(mapping, indent, depth + 1);
-      else builder.put(mapping, this.key(), this.afterKey(indent, depth + 1));
+      else {
+        const key = this.key();
+        builder.put(mapping, key, this.afterKey(key, indent, depth + 1));
+      }
     }
     if (lines.indent > indent) throw this.expected(`a key indented by ${indent}`);
     return mapping;
@@ -94,12 +104,18 @@ class BlockParser {
     return lines.indent > indent ? this.node(indent, depth) : null;
   }
 
-  private afterKey(indent: number, depth: number): Node {
+  private afterKey(key: string, indent: number, depth: number): Node {
     const { lines } = this;
     if (lines.skipToContent()) return this.value(indent, depth);
+    const repeated = this.repeats.take(key, indent, depth);
+    if (repeated !== undefined) return repeated;
+    const start = lines.end;
     lines.advance();
-    if (lines.indent > indent) return this.node(indent, depth);
-    return lines.indent === indent && lines.atIndicator(Char.dash) ? this.sequence(depth) : null;
+    let node: Node = null;
+    if (lines.indent > indent) node = this.node(indent, depth);
+    else if (lines.indent === indent && lines.atIndicator(Char.dash)) node = this.sequence(depth);
+    this.repeats.add(key, node, indent, depth, start);
+    return node;
   }
 
   /** Where the colon is, if a key is next; else -1. */
@@ -129,20 +145,27 @@ class BlockParser {
   private plain(start: number, stop: number): string {
     let end = stop;
     while (isBlank(this.text.charCodeAt(end - 1))) end--;
-    return this.slicer.slice(start, end);
+    return this.text.slice(start, end);
   }
 
   private quoted(start: number, end: number): string | undefined {
-    return unquote(this.slicer.slice(start + 1, end - 1), this.text.charCodeAt(start));
+    return unquote(this.text.slice(start + 1, end - 1), this.text.charCodeAt(start));
   }
 
   private key(): string {
     const { lines } = this;
     const start = lines.at;
+    const known = this.keys.find(start);
+    if (known !== undefined) {
+      lines.at += known.length + 1;
+      return known;
+    }
     const colon = this.findColon();
     if (colon < 0) throw this.expected('a key and a colon');
-    const key = isQuote(this.text.charCodeAt(start)) ? this.quoted(start, colon) : this.plain(start, colon);
+    const isQuoted = isQuote(this.text.charCodeAt(start));
+    const key = isQuoted ? this.quoted(start, colon) : this.plain(start, colon);
     if (key === undefined) throw this.expected('a key with valid escapes');
+    if (!isQuoted) this.keys.add(key, start);
     lines.at = colon + 1;
     return key;
   }

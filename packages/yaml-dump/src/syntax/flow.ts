@@ -1,4 +1,4 @@
-import { Char, isBlank, isQuote, quotedEnd, type Slicer, startsPlainScalar, unquote } from './scalars';
+import { Char, isBlank, isQuote, quotedEnd, startsPlainScalar, unquote } from './scalars';
 import type { Mapping, Node, TreeBuilder } from './tree';
 
 function isFlowIndicator(code: number): boolean {
@@ -21,7 +21,6 @@ export class FlowParser {
 
   constructor(
     private readonly text: string,
-    private readonly slicer: Slicer,
     private readonly builder: TreeBuilder,
   ) {}
 
@@ -69,7 +68,7 @@ export class FlowParser {
       const end = quotedEnd(text, start);
       if (end < 0) return undefined;
       this.at = end;
-      return unquote(this.slicer.slice(start + 1, end - 1), first);
+      return unquote(text.slice(start + 1, end - 1), first);
     }
     if (!startsPlainScalar(text, start)) return undefined;
     const mayBeIndicator = first === Char.dash || first === Char.question;
@@ -82,7 +81,7 @@ export class FlowParser {
       if (!isBlank(code)) this.at = at + 1;
       else if (next === Char.hash) break;
     }
-    return this.at > start ? this.slicer.slice(start, this.at) : undefined;
+    return this.at > start ? text.slice(start, this.at) : undefined;
   }
 
   /** The next character that is neither white space nor in a comment. */

@@ -2,7 +2,7 @@ import { Refusal } from '../errors';
 import { dumpLimits } from '../limits';
 import { parseSubset, Unusual } from './block';
 import { parseWithLibrary } from './library';
-import type { Node } from './tree';
+import { isMapping, type Mapping, type Node, type TreeBuilder } from './tree';
 
 export interface Parsed {
   readonly root: Node;
@@ -20,6 +20,17 @@ export function parseYaml(text: string): Parsed | Refusal {
   if (!isUnusual && text.length > dumpLimits.unusualCharacters / 8) return quick;
   const full = attempt(() => ({ root: parseWithLibrary(text), end: text.length }));
   return full instanceof Refusal && !isUnusual ? quick : full;
+}
+
+/** A tool that has only text keys saves LunarG's complex key as the text of a flow mapping. */
+export function restoreComplexKey(mapping: Mapping, builder: TreeBuilder): Mapping {
+  const key = Object.keys(mapping).find((each) => each.startsWith('{'));
+  if (key === undefined) return mapping;
+  const quick = attempt(() => parseSubset(key));
+  const place = { builder, offset: 0, depth: 1 };
+  const parsed =
+    quick instanceof Refusal ? attempt(() => ({ root: parseWithLibrary(key, place), end: 0 })) : quick;
+  return parsed instanceof Refusal || !isMapping(parsed.root) ? mapping : parsed.root;
 }
 
 export function isOnLastLine(text: string, offset: number): boolean {

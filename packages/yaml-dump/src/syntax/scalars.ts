@@ -88,25 +88,43 @@ export function unquote(inner: string, quote: number): string | undefined {
   return valid ? text : undefined;
 }
 
-/** Slices a text, reusing recent slices: a dump repeats a few hundred keys and values millions of times. */
-export class Slicer {
-  private readonly recent: string[] = new Array(1024).fill('');
+/** Remembers plain keys by their first letters: a dump repeats a few hundred of them millions of times. */
+export class KeyCache {
+  /** Two to a slot, the later first. */
+  private readonly keys: string[] = new Array(2048).fill('');
 
   constructor(private readonly text: string) {}
 
-  slice(start: number, end: number): string {
+  /** The key at `start`, if one that was added stands there with its colon. */
+  find(start: number): string | undefined {
+    const slot = this.slot(start);
+    const later = this.keys[slot] as string;
+    if (this.standsAt(later, start)) return later;
+    const earlier = this.keys[slot + 1] as string;
+    return this.standsAt(earlier, start) ? earlier : undefined;
+  }
+
+  add(key: string, start: number): void {
+    const slot = this.slot(start);
+    this.keys[slot + 1] = this.keys[slot] as string;
+    this.keys[slot] = key;
+  }
+
+  private slot(start: number): number {
     const { text } = this;
-    const length = end - start;
-    if (length === 0) return '';
-    const mixed =
-      length * 97 +
-      text.charCodeAt(start) * 31 +
-      text.charCodeAt(start + (length >> 1)) * 7 +
-      text.charCodeAt(end - 1) * 131;
-    const known = this.recent[mixed & 1023] as string;
-    const slice = text.slice(start, end);
-    if (known === slice) return known;
-    this.recent[mixed & 1023] = slice;
-    return slice;
+    if (start + 2 >= text.length) return 0;
+    return (
+      ((text.charCodeAt(start) * 961 + text.charCodeAt(start + 1) * 31 + text.charCodeAt(start + 2)) & 1023) *
+      2
+    );
+  }
+
+  private standsAt(key: string, start: number): boolean {
+    const { text } = this;
+    const colon = start + key.length;
+    if (key === '' || colon + 1 >= text.length || text.charCodeAt(colon) !== Char.colon) return false;
+    for (let at = 0; at < key.length; at++)
+      if (key.charCodeAt(at) !== text.charCodeAt(start + at)) return false;
+    return isBlank(text.charCodeAt(colon + 1));
   }
 }

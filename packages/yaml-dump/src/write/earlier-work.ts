@@ -37,5 +37,5 @@ export function earlierWork(executions: readonly ReplayedExecution[]): ReplayedC
     (event) =>
       done.findLast(({ kind, command }) => kind === 'event' && command.parameters.event === event) ?? [],
   );
-  return [...setters, ...done.slice(barrier + 1)];
+  return [...setters, ...done.slice(Math.max(barrier, 0))];
 }

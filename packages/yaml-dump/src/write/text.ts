@@ -37,8 +37,14 @@ export function handle(object: VulkanObject | null | undefined): string {
   return text;
 }
 
+/** Two digits for each byte. */
+export const hexBytes: readonly string[] = Array.from({ length: 256 }, (_, byte) =>
+  byte.toString(16).toUpperCase().padStart(2, '0'),
+);
+
 export function hex32(value: number): string {
-  return `0x${value.toString(16).toUpperCase().padStart(8, '0')}`;
+  const byte = (shift: number): string | undefined => hexBytes[(value >>> shift) & 0xff];
+  return `0x${byte(24)}${byte(16)}${byte(8)}${byte(0)}`;
 }
 
 /** A part of a dump whose scalars are already spelled. An undefined value leaves its key out. */
@@ -68,11 +74,11 @@ function afterKey(value: Block, indent: string): string {
 function collectionLines(value: readonly Block[] | BlockMapping, indent: string): string {
   if (!isBlockList(value)) return mappingLines(value, indent) || `${indent}{}\n`;
   let text = '';
-  for (const item of value) {
-    const rest =
-      typeof item === 'object' ? collectionLines(item, `${indent}  `).slice(indent.length + 2) : `${item}\n`;
-    text += `${indent}- ${rest}`;
-  }
+  const dash = `${indent}- `;
+  for (const item of value)
+    text +=
+      dash +
+      (typeof item === 'object' ? collectionLines(item, `${indent}  `).slice(dash.length) : `${item}\n`);
   return text || `${indent}[]\n`;
 }
 

@@ -1,10 +1,7 @@
 import { formatHandle, isList, isStruct, type Struct, type Value } from '@cdl/core';
-import { type Block, type BlockMapping, handle, scalar } from './text';
+import { type Block, type BlockMapping, handle, hexBytes, scalar } from './text';
 
-const bytes = Array.from(
-  { length: 256 },
-  (_, byte) => `0x${byte.toString(16).toUpperCase().padStart(2, '0')}`,
-);
+const bytes = hexBytes.map((digits) => `0x${digits}`);
 
 /** Members that hold a handle, where null is `VK_NULL_HANDLE` and not a null pointer. */
 const handleMembers =
