@@ -281,6 +281,15 @@ describe('without exact markers', () => {
     expect(result.verdict.summary).toContain('before the first marker of command buffer "late"');
   });
 
+  test('a finished secondary is not blamed for one that is missing', () => {
+    const work = [...start, cmd.dispatch()];
+    const cutShort = { ...cmd.execute(secondary(work, 'complete')), parameters: { commandBufferCount: 2 } };
+    const emptied = cmd.execute(secondary(work, 'complete'), secondary([], 'unknown', { whole: false }));
+    for (const call of [cutShort, emptied]) {
+      expect(named(diagnose(crashOf([execution([cmd.begin(), call], inFlight(1, 2, 'dump'))])))).toEqual([]);
+    }
+  });
+
   test('a window that is listed only in part is not called exact, nor is finished work blamed', () => {
     const cut = (drafts) => diagnose(crashOf([execution(drafts, inFlight(3, 6, 'dump'), { whole: false })]));
     expect(named(cut([...start, cmd.dispatch()]))).toEqual([]);

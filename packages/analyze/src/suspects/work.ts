@@ -1,4 +1,4 @@
-import { type CommandKind, isWork, type ReplayedCommand, type ReplayedExecution } from '@cdl/core';
+import { asNumber, type CommandKind, isWork, type ReplayedCommand, type ReplayedExecution } from '@cdl/core';
 
 const WAITS: ReadonlySet<CommandKind> = new Set(['barrier', 'wait', 'event']);
 const PASS_EDGES: ReadonlySet<CommandKind> = new Set(['begin-pass', 'next-subpass', 'end-pass']);
@@ -74,5 +74,9 @@ export function isWindowListed({ execution, commands }: ReplayedExecution): bool
       last?.name === 'vkEndCommandBuffer' ? Math.min(last.id, progress.lastStarted) : progress.lastStarted;
     if (open.length < end - progress.lastCompleted) return false;
   }
-  return open.every(({ secondaries }) => secondaries.every(isWindowListed));
+  if (!recording.whole && progress.state === 'unknown') return false;
+  return open.every(({ kind, command, secondaries }) => {
+    const count = kind === 'execute' ? asNumber(command.parameters.commandBufferCount) : 0;
+    return secondaries.length >= (count ?? 0) && secondaries.every(isWindowListed);
+  });
 }
