@@ -8,6 +8,9 @@ importers:
 
   .:
     dependencies:
+      '@dagrejs/dagre':
+        specifier: ^3.1.4
+        version: 3.1.4
       cmake-js:
         specifier: ^8.0.0
         version: 8.0.0
@@ -20,6 +23,9 @@ importers:
       fflate:
         specifier: ^0.8.4
         version: 0.8.4
+      import-meta-resolve:
+        specifier: ^4.2.0
+        version: 4.2.0
       nanotar:
         specifier: ^0.3.0
         version: 0.3.0
@@ -29,9 +35,6 @@ importers:
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: 0.18.5
@@ -48,6 +51,9 @@ importers:
       fast-check:
         specifier: 4.11.1
         version: 4.11.1
+      get-east-asian-width:
+        specifier: ^1.7.0
+        version: 1.7.0
       js-yaml:
         specifier: 5.6.0
         version: 5.6.0
@@ -69,6 +75,9 @@ importers:
       vitest:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.27.7)(tsx@4.23.16)(yaml@2.9.1))
+      yaml:
+        specifier: 2.9.1
+        version: 2.9.1
 
   packages/analyze:
     dependencies:

@@ -4,7 +4,7 @@
 //
 //   bundle.ts prepare   What npm runs in its clone. Needs no compiler: the layer builds when first used.
 //   bundle.ts prepack   For a tarball, which also carries the built layer.
-import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build, type Options } from 'tsup';
 import cliConfig from '../packages/cli/tsup.config';
@@ -14,19 +14,35 @@ import { buildIfStale, packageFolder, readManifest, root } from './workspace';
 const bundle = join(root, 'bundle');
 const cli = packageFolder('cli');
 const layer = packageFolder('layer-native');
+const config = cliConfig as Options & { entry: Record<string, string> };
 
 async function compile(): Promise<void> {
-  const config = cliConfig as Options & { entry: Record<string, string> };
-  const entries = Object.entries(config.entry).map(([name, path]) => [name, join(cli, path)]);
-  await build({
-    ...config,
+  const shared: Options = {
     config: false,
-    entry: { ...Object.fromEntries(entries), generate: join(layer, 'generator/main.ts') },
     outDir: join(bundle, 'dist'),
     // Its `paths` lead each @cdl import to the source. The root's dependencies stay outside the bundle.
     tsconfig: join(root, 'tsconfig.json'),
     silent: true,
+  };
+  const entries = Object.entries(config.entry).map(([name, path]) => [name, join(cli, path)]);
+  await build({ ...config, ...shared, entry: Object.fromEntries(entries), metafile: true });
+  await build({ ...shared, entry: { generate: join(layer, 'generator/main.ts') }, format: 'esm' });
+}
+
+/** A library that a package compiles in is a devDependency of the root, and so is compiled in here too. */
+function writeLicences(): void {
+  const metafile = join(bundle, `dist/metafile-${config.format}.json`);
+  const inputs = Object.keys(JSON.parse(readFileSync(metafile, 'utf8')).inputs);
+  rmSync(metafile);
+  const folders = new Set(
+    inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+  );
+  const licences = [...folders].map((folder) => {
+    const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+    if (!file) throw new Error(`${folder} is compiled into the bundle, but has no licence file.`);
+    return `${readManifest(folder).name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
   });
+  writeFileSync(join(bundle, 'THIRD-PARTY-LICENSES.txt'), licences.join('\n'));
 }
 
 function copyFiles(): void {
@@ -34,8 +50,7 @@ function copyFiles(): void {
   for (const name of ['CMakeLists.txt', 'native', 'tools']) {
     cpSync(join(layer, name), join(bundle, name), { recursive: true });
   }
-  const { version } = readManifest(cli);
-  const { binary } = readManifest(layer);
+  const { version, binary } = readManifest(layer);
   const manifest = { private: true, type: 'module', version, binary };
   writeFileSync(join(bundle, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
 }
@@ -50,6 +65,7 @@ const isInstalledByNpm =
 if (hook === 'prepack' || isInstalledByNpm) {
   rmSync(bundle, { recursive: true, force: true });
   await compile();
+  writeLicences();
   copyFiles();
 }
 if (hook === 'prepack') {
