@@ -1,0 +1,137 @@
+// Commands that read or write memory, and checkpoints.
+#include "recorder.h"
+
+namespace sim {
+
+constexpr char kBufferMarker[] = "VK_AMD_buffer_marker",
+               kCheckpoints[] = "VK_NV_device_diagnostic_checkpoints";
+
+struct Range {
+  VkBuffer buffer;
+  VkDeviceSize offset, size;
+};
+
+struct Mapped {
+  std::shared_ptr<State<VkDeviceMemory>> memory;
+  std::span<uint32_t> words;  // Empty if the access is illegal.
+};
+
+// Buffers are looked up as the command runs, which shows one that was destroyed too early.
+static Mapped Map(Queue& queue, const char* call, Range range, VkBufferUsageFlags usage) {
+  const auto buffer = queue.device->objects.Get(range.buffer, call);
+  const auto memory = queue.device->objects.Get(buffer->memory, call);
+  if (range.size == VK_WHOLE_SIZE) range.size = (buffer->size - range.offset) / 4 * 4;
+  const bool legal = Require(buffer->usage & usage, call, "the buffer lacks that usage") &&
+                     Require((range.offset | range.size) % 4 == 0, call, "misaligned") &&
+                     Require(range.offset + range.size <= buffer->size, call, "past the end of the buffer");
+  if (!legal || !memory->words) return {memory};
+  return {memory, {memory->words.get() + (buffer->offset + range.offset) / 4, range.size / 4}};
+}
+
+// Adds a step that writes `value(queue, index)` to each word of a range.
+static void AddWrite(const Recorder& recorder, Step::Order order, Range range,
+                     std::function<uint32_t(Queue&, size_t)> value) {
+  recorder.Add(order, [=, call = recorder.call, is_protected = recorder.buffer.is_protected](Queue& queue) {
+    Require(queue.device->objects.Get(range.buffer, call)->is_protected == is_protected, call,
+            "only one of the buffer and the command buffer is protected");
+    const Mapped target = Map(queue, call, range, VK_BUFFER_USAGE_TRANSFER_DST_BIT);
+    const bool cached =
+        Quirk("write-cache") && !(target.memory->properties & VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD);
+    for (size_t i = 0; i < target.words.size(); i++) {
+      const auto write = [target, i, word = value(queue, i)] {
+        std::atomic_ref(target.words[i]).store(word);
+      };
+      cached ? queue.cached_writes.push_back(write) : write();
+    }
+    return true;
+  });
+}
+
+static void CmdFillBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                          uint32_t word) {
+  AddWrite({handle, "vkCmdFillBuffer", kTransferQueues, Recorder::kOutsidePass}, Step::kOvertakes,
+           {buffer, offset, size}, [word](Queue&, size_t) { return word; });
+}
+
+static void CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                            const void* data) {
+  const auto* first = static_cast<const uint32_t*>(data);
+  AddWrite({handle, "vkCmdUpdateBuffer", kTransferQueues, Recorder::kOutsidePass}, Step::kOvertakes,
+           {buffer, offset, size},
+           [words = std::vector(first, first + size / 4)](Queue&, size_t i) { return words[i]; });
+}
+
+static void CmdCopyBuffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, uint32_t count,
+                          const VkBufferCopy* regions) {
+  const Recorder recorder(handle, "vkCmdCopyBuffer", kTransferQueues, Recorder::kOutsidePass);
+  for (const VkBufferCopy& region : std::span(regions, count)) {
+    for (const VkBufferCopy& other : std::span(regions, count)) {
+      Require(from != to || region.srcOffset + region.size <= other.dstOffset ||
+                  other.dstOffset + other.size <= region.srcOffset,
+              recorder.call, "source and destination overlap");
+    }
+    AddWrite(recorder, Step::kOvertakes, {to, region.dstOffset, region.size}, [=](Queue& queue, size_t i) {
+      const Mapped source = Map(queue, "vkCmdCopyBuffer", {from, region.srcOffset, region.size},
+                                VK_BUFFER_USAGE_TRANSFER_SRC_BIT);
+      return source.words.empty() ? 0 : std::atomic_ref(source.words[i]).load();
+    });
+  }
+}
+
+static void CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset) {
+  const Recorder recorder(handle, "vkCmdDispatchIndirect", VK_QUEUE_COMPUTE_BIT, Recorder::kOutsidePass);
+  recorder.Add(
+      Step::kOvertakes, [=, call = recorder.call, argument = recorder.buffer.cue_argument](Queue& queue) {
+        const Mapped groups = Map(queue, call, {buffer, offset, 12}, VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT);
+        return groups.words.empty() || RunCue(queue, groups.words[2], argument);
+      });
+}
+
+static void CmdWriteBufferMarkerAMD(VkCommandBuffer handle, VkPipelineStageFlagBits stage, VkBuffer buffer,
+                                    VkDeviceSize offset, uint32_t marker) {
+  AddWrite({handle, "vkCmdWriteBufferMarkerAMD", kTransferQueues, Recorder::kAnywhere},
+           stage == VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT ? Step::kOvertakes : Step::kFollows,
+           {buffer, offset, 4}, [marker](Queue&, size_t) { return marker; });
+}
+
+static void CmdSetCheckpointNV(VkCommandBuffer handle, const void* marker) {
+  const Recorder recorder(handle, "vkCmdSetCheckpointNV", kTransferQueues, Recorder::kAnywhere);
+  recorder.Add(Step::kOvertakes,
+               [marker](Queue& queue) { return (queue.top_checkpoint = marker).has_value(); });
+  recorder.Add(Step::kFollows,
+               [marker](Queue& queue) { return (queue.bottom_checkpoint = marker).has_value(); });
+}
+
+// The last marker that each end of the pipeline saw.
+template <class Data>
+static void GetCheckpoints(VkQueue handle, uint32_t* count, Data* out) {
+  constexpr char kCall[] = "vkGetQueueCheckpointDataNV";
+  const Queue& queue = Of(handle);
+  Locked device(*queue.device);
+  std::vector<std::pair<VkPipelineStageFlagBits, const void*>> seen;
+  if (Require(device->loss.has_value(), kCall, "the device is not lost")) {
+    if (queue.top_checkpoint) seen.push_back({VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, *queue.top_checkpoint});
+    if (queue.bottom_checkpoint)
+      seen.push_back({VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, *queue.bottom_checkpoint});
+  }
+  constexpr auto kType = std::is_same_v<Data, VkCheckpointDataNV> ? VK_STRUCTURE_TYPE_CHECKPOINT_DATA_NV
+                                                                  : VK_STRUCTURE_TYPE_CHECKPOINT_DATA_2_NV;
+  Enumerate(seen.size(), count, out, [&](Data& data, uint32_t i) {
+    Require(data.sType == kType, kCall, "wrong sType");
+    data.stage = seen[i].first;
+    data.pCheckpointMarker = const_cast<void*>(seen[i].second);
+  });
+}
+
+static const Entries kWriteEntries{
+    ENTRY(CmdFillBuffer),
+    ENTRY(CmdUpdateBuffer),
+    ENTRY(CmdCopyBuffer),
+    ENTRY(CmdDispatchIndirect),
+    ENTRY(CmdWriteBufferMarkerAMD, kBufferMarker),
+    ENTRY(CmdSetCheckpointNV, kCheckpoints),
+    ENTRY_AS(GetQueueCheckpointDataNV, GetCheckpoints, kCheckpoints),
+    ENTRY_AS(GetQueueCheckpointData2NV, GetCheckpoints, kCheckpoints),
+};
+
+}  // namespace sim

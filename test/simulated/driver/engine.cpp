@@ -1,0 +1,105 @@
+// Runs the queues' steps, and does what the cues say.
+#include <cstdio>
+
+#include "state.h"
+
+namespace sim {
+
+static bool RunStep(Queue& queue) {
+  if (queue.steps.empty() || queue.device->loss) return false;
+  const Step& step = queue.steps.front();
+  const std::optional<Trouble>& trouble = queue.trouble;
+  const bool stopped = trouble && step.order >= trouble->stops_at;
+  const bool never_takes_effect = trouble && step.order == Step::kFollows && !trouble->looks_done;
+  if (stopped || (!never_takes_effect && !step.run(queue))) {
+    if (trouble && trouble->loss) queue.device->Lose(*trouble->loss);
+    return false;
+  }
+  queue.steps.pop_front();
+  return true;
+}
+
+static bool RunOneStepOfEach(Device& device) {
+  bool advanced = false;
+  for (Queue& queue : device.queues) advanced |= RunStep(queue);
+  return advanced;
+}
+
+void Device::Kick() {
+  // Getting as far as possible before the call returns makes tests independent of the machine's load.
+  if (!Quirk("async")) {
+    while (RunOneStepOfEach(*this)) continue;
+  }
+  changed.notify_all();
+}
+
+void Device::RunEngine() {
+  Lock lock(mutex);
+  while (!closing) {
+    if (RunOneStepOfEach(*this)) {
+      changed.notify_all();
+      lock.unlock();
+      lock.lock();
+      continue;
+    }
+    Clock::time_point wake = Clock::now() + std::chrono::hours(1);
+    for (const Queue& queue : queues) {
+      if (queue.busy_until && !loss) wake = std::min(wake, *queue.busy_until);
+    }
+    changed.wait_until(lock, wake);
+  }
+}
+
+VkResult Device::Wait(Lock& lock, std::string_view call, uint64_t timeout,
+                      const std::function<bool()>& done) {
+  const auto limit = std::chrono::nanoseconds(std::min(timeout, uint64_t(1) << 60));
+  if (!changed.wait_for(lock, limit, [&] { return ReportsLoss(call) || done(); })) return VK_TIMEOUT;
+  return ReportsLoss(call) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+static Fault PageFault(bool write, VkDeviceAddress address) {
+  const VkDeviceSize precision = Quirk("coarse-addresses") ? 4096 : 1;
+  return {
+      .description = write ? "page fault on a write" : "page fault on a read",
+      .addresses = {{VK_DEVICE_FAULT_ADDRESS_TYPE_INSTRUCTION_POINTER_FAULT_EXT, 0x7700'0000'1234, 16},
+                    {write ? VK_DEVICE_FAULT_ADDRESS_TYPE_WRITE_INVALID_EXT
+                           : VK_DEVICE_FAULT_ADDRESS_TYPE_READ_INVALID_EXT,
+                     address, precision}},
+      .vendor_records = {{"MMU status", 0xfedc'ba98'7654'3211, 7},
+                         {"shader engine", 2, 0x8000'0000'0000'0001}},
+  };
+}
+
+static Fault ShaderAbort() {
+  using namespace std::string_literals;
+  // The first is a format string and its argument, 4242. The second starts at the next multiple of 8.
+  return {.description = "a shader aborted",
+          .abort_messages = {"bad index %u\0\0\0\0\x92\x10\0\0"s, "gave up\0"s}};
+}
+
+static Trouble TroubleOf(uint32_t cue, uint64_t argument) {
+  const Step::Order stops_at = Quirk("overlap") ? Step::kBarrier : Step::kOvertakes;
+  if (cue == kHang) return {stops_at, false, std::nullopt};
+  if (cue == kLose) return {stops_at, false, Fault{}};
+  if (cue == kAbort) return {stops_at, false, ShaderAbort()};
+  const Fault fault = PageFault(cue == kBadWrite, argument);
+  if (Quirk("run-on-to-barrier")) return {Step::kBarrier, true, fault};
+  if (Quirk("run-on-to-end")) return {Step::kBoundary, true, fault};
+  return {stops_at, false, fault};
+}
+
+bool RunCue(Queue& queue, uint32_t cue, uint64_t argument) {
+  if (cue < kSlow || queue.trouble) return true;
+  if (cue == kSlow) {
+    if (!queue.busy_until) queue.busy_until = Clock::now() + std::chrono::milliseconds(argument);
+    if (Clock::now() < *queue.busy_until) return false;
+    queue.busy_until.reset();
+  } else if (cue == kMaskedWrite) {
+    if (queue.device->features.masked_faults) QueueReports(*queue.device, PageFault(true, argument), false);
+  } else {
+    queue.trouble = TroubleOf(cue, argument);
+  }
+  return true;
+}
+
+}  // namespace sim
