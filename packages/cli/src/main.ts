@@ -142,21 +142,16 @@ program
     exitCode = exitCodeOf(await (await import('./folder/convert')).convertFile(path));
   });
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    say('this is a bug in cdl; please report it with what follows');
-    printError(
-      `${String((error as Error)?.stack ?? error)
-        .split('\n')
-        .map(visible)
-        .join('\n')}\n`,
-    );
-    exitCode = 1;
-  }
+function exitCodeAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  say('this is a bug in cdl; please report it with what follows');
+  const trace = String((error as Error)?.stack ?? error);
+  printError(`${trace.split('\n').map(visible).join('\n')}\n`);
+  return 1;
 }
-// All output is written by now, and a timer that an analyzer left behind must not hold the command open.
-process.exit(exitCode);
+
+// All output is written by then, and a timer that an analyzer left behind must not hold the command open.
+program.parseAsync().then(
+  () => process.exit(exitCode),
+  (error) => process.exit(exitCodeAfter(error)),
+);

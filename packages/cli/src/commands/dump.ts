@@ -60,16 +60,18 @@ async function render(input: Input, flags: DumpFlags, analyzers: readonly Analyz
   if (flags.format === 'yaml') {
     // The other formats carry the warnings themselves.
     for (const warning of input.crash.warnings) say(`warning: ${warning}`);
-    return (await import('@cdl/yaml-dump')).writeDumpChunks(input.crash, yamlFilters);
+    return (await import('../formats/yaml')).writeDumpChunks(input.crash, yamlFilters);
   }
 
   const candidates = shaderCandidates(flags.shaders ?? [], input.source);
   const diagnosis = diagnoseWithTools(input.crash, { analyzers, shaderCandidates: candidates });
   switch (flags.format) {
     case 'text':
-      return [(await import('@cdl/report')).renderText(diagnosis, { ...terminalOptions(STDOUT), commands })];
+      return [
+        (await import('../formats/report')).renderText(diagnosis, { ...terminalOptions(STDOUT), commands }),
+      ];
     case 'html':
-      return [(await import('@cdl/report')).renderHtml(diagnosis, { commands })];
+      return [(await import('../formats/report')).renderHtml(diagnosis, { commands })];
     case 'json':
       return jsonChunks(toJson(diagnosis, { commands }));
     case 'sentry':

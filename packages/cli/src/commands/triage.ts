@@ -14,7 +14,7 @@ import { ProgressLine } from '../triage/progress';
 
 async function render(triage: Triage, format: 'text' | 'json' | 'html'): Promise<Chunks> {
   if (format === 'json') return jsonChunks(triage);
-  const { renderTriageHtml, renderTriageText } = await import('@cdl/report');
+  const { renderTriageHtml, renderTriageText } = await import('../formats/report');
   return [format === 'html' ? renderTriageHtml(triage) : renderTriageText(triage, terminalOptions(STDOUT))];
 }
 

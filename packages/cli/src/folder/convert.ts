@@ -36,7 +36,7 @@ function linkAsNewest(dump: string): Outcome {
 /** Writes the suspects' shaders. With `on_crash` the capture then gives up all others, as they are private. */
 async function settleShaders(path: string, bytes: Uint8Array, crash: Crash): Promise<Outcome> {
   if (crash.shaderCode.size === 0) return ok(undefined);
-  const { suspects } = (await import('@cdl/analyze')).diagnose(crash);
+  const { suspects } = (await import('../tools/diagnose')).diagnoseWithTools(crash);
   const hashes = new Set(suspects.flatMap(({ shaders }) => shaders.flatMap(({ hash }) => hash ?? [])));
   const outcomes: Outcome[] = [];
   for (const hash of hashes) {

@@ -1,21 +1,21 @@
 // Finds and loads the modules named by --analyzer.
 import { Console } from 'node:console';
 import { statSync } from 'node:fs';
-import { basename, resolve as resolvePath } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Analyzer } from '@cdl/analyze';
-import { resolve } from 'import-meta-resolve';
 import { err, ok, type Result } from 'neverthrow';
 import { type Failure, maybe, reason } from '../failure';
 
 const isFile = (path: string): boolean => maybe(() => statSync(path).isFile()) ?? false;
 
 /** A file, else a package as seen from the working folder, else one installed beside cdl. */
-function findModule(specifier: string): string | undefined {
+async function findModule(specifier: string): Promise<string | undefined> {
   if (isFile(specifier)) return pathToFileURL(specifier).href;
   if (specifier.startsWith('.')) return undefined;
-  return [pathToFileURL(resolvePath('index.js')).href, import.meta.url]
-    .map((parent) => maybe(() => resolve(specifier, parent)))
+  const packages = await import('import-meta-resolve');
+  return [pathToFileURL(resolve('index.js')).href, import.meta.url]
+    .map((parent) => maybe(() => packages.resolve(specifier, parent)))
     .find((url) => url?.startsWith('file:') && isFile(fileURLToPath(url)));
 }
 
@@ -42,7 +42,7 @@ export async function loadAnalyzers(specifiers: readonly string[]): Promise<Resu
   globalThis.console = new Console(process.stderr);
   const analyzers: Analyzer[] = [];
   for (const specifier of specifiers) {
-    const url = findModule(specifier);
+    const url = await findModule(specifier);
     if (!url) {
       const message = `--analyzer ${specifier} is neither a file nor a package installed in ${process.cwd()}`;
       return err({ kind: 'usage', message });

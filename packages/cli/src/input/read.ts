@@ -51,7 +51,7 @@ async function decode(store: Store, path: string): Promise<Result<Loaded, Unread
   const crash: Result<Crash, Failure> =
     isCapture(bytes) || /\.(cdl|journal)$/.test(path)
       ? readCapture(bytes)
-      : (await import('@cdl/yaml-dump')).readDump(bytes);
+      : (await import('../formats/yaml')).readDump(bytes);
   if (crash.isErr()) return err({ kind: crash.error.kind, message: crash.error.message, file: name });
   return ok({ crash: crash.value, name, bytes });
 }

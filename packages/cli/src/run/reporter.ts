@@ -29,7 +29,7 @@ export class Reporter {
   async show(crash: Crash): Promise<void> {
     const [{ diagnoseWithTools }, { renderText }] = await Promise.all([
       import('../tools/diagnose'),
-      import('@cdl/report'),
+      import('../formats/report'),
     ]);
     const text = renderText(diagnoseWithTools(crash), terminalOptions(this.fd));
     maybe(() => writeAll(this.fd, `\n${text}\n`));

@@ -1,17 +1,32 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { constants, lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { maybe } from '../failure';
 
+interface Descriptor {
+  readonly fd: number;
+  readonly target: string;
+  readonly writable: boolean;
+}
+
+function describe(name: string): Descriptor {
+  const link = `/proc/self/fd/${name}`;
+  return {
+    fd: Number(name),
+    target: readlinkSync(link),
+    writable: (lstatSync(link).mode & constants.S_IWUSR) !== 0,
+  };
+}
+
 /**
- * The descriptors above standard error that cdl was started with, as in `3>log`. Node marks them all
+ * The descriptors above standard error that cdl was started with, as in `3>log`. Node marks them
  * close-on-exec, so they are told from its own by kind: those are anonymous, or pipes of which it has both ends.
  * Call this before opening any file.
  */
 export function inheritedDescriptors(): number[] {
-  const open = (maybe(() => readdirSync('/proc/self/fd')) ?? [])
-    .map((name) => ({ fd: Number(name), target: maybe(() => readlinkSync(`/proc/self/fd/${name}`)) }))
-    .filter(({ fd }) => fd > 2);
-  const isNodes = (target: string): boolean =>
+  const names = maybe(() => readdirSync('/proc/self/fd')) ?? [];
+  const open = names.flatMap((name) => maybe(() => describe(name)) ?? []).filter(({ fd }) => fd > 2);
+  const isNodes = ({ target, writable }: Descriptor): boolean =>
     target.startsWith('anon_inode:') ||
-    (target.startsWith('pipe:') && open.filter((other) => other.target === target).length > 1);
-  return open.filter(({ target }) => target !== undefined && !isNodes(target)).map(({ fd }) => fd);
+    (target.startsWith('pipe:') &&
+      open.some((other) => other.target === target && other.writable !== writable));
+  return open.filter((descriptor) => !isNodes(descriptor)).map(({ fd }) => fd);
 }
