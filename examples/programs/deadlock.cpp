@@ -85,10 +85,12 @@ static void signalComesAfterWait() {
 static void waitsBehindHungWork() {
   Gpu gpu;
   Blur blur(gpu);
-  VkSemaphore simulated = gpu.binarySemaphore("simulated");
+  VkSemaphore uploaded = gpu.binarySemaphore("uploaded");
+  VkSemaphore simulated = gpu.timelineSemaphore("simulated");
   VkSemaphore frames = gpu.timelineSemaphore("frames");
-  submitBetween(gpu, blur, "simulation", {}, {simulated, 0}, true);
-  submitBetween(gpu, blur, "frame", {simulated, 0}, {frames, 1});
+  submitBetween(gpu, blur, "upload", {}, {uploaded, 0});
+  submitBetween(gpu, blur, "simulation", {uploaded, 0}, {simulated, 1}, true);
+  submitBetween(gpu, blur, "frame", {simulated, 1}, {frames, 1});
   waitOnHost(gpu, {frames, 1});
 }
 

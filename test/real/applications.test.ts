@@ -63,7 +63,14 @@ function picture(): string | undefined {
 
 /** Waits until the application has shown what it does, and returns what should be the same in every run. */
 async function observe({ output }: Application, running: Running): Promise<string> {
-  if (output === 'checksums') return ownOutput((await running.waitFor(/(^0,.*\n){10}/m))[0]);
+  if (output === 'checksums') {
+    const { input = '' } = await running.waitFor(/^0, +10,/m);
+    return (
+      ownOutput(input)
+        .match(/^0, +\d,.*/gm)
+        ?.join('\n') ?? ''
+    );
+  }
   const seen: string[] = [];
   const settled = () =>
     output === 'moving' ? new Set(seen).size >= 10 : seen.length >= 5 && new Set(seen.slice(-5)).size === 1;
@@ -93,6 +100,12 @@ function dumpLive({ records }: Application, pid: string): Promise<DiagnosisJson>
   });
 }
 
+/** A message's identifier and the calls that it names: the programs have hazards of their own, which must hide none. */
+function kindOf(message: string): string {
+  const [heading = '', text = ''] = message.split('\n');
+  return [/\[ \S+ \]/.exec(heading), ...new Set(text.match(/\bvk[A-Z]\w+/g))].join(' ');
+}
+
 async function prepare(application: Application) {
   await eventually('an empty screen', () => picture() === undefined);
   const checker = validation();
@@ -103,12 +116,12 @@ async function prepare(application: Application) {
 }
 
 describe.each(applications)('$title', (application) => {
-  let bare: { output: string; ids: string[] };
+  let bare: { output: string; kinds: string[] };
 
   test('runs without the layer', async () => {
     const { box, checker } = await prepare(application);
     const output = await observe(application, launch(box, application.command));
-    bare = { output, ids: checker.ids() };
+    bare = { output, kinds: checker.messages().map(kindOf) };
     expect(output).not.toBe('');
   });
 
@@ -130,7 +143,7 @@ describe.each(applications)('$title', (application) => {
 
     process.kill(running.pid, 'SIGTERM');
     await running.finished;
-    const isNew = (message: string) => !bare.ids.some((id) => message.includes(`[ ${id} ]`));
+    const isNew = (message: string) => !bare.kinds.includes(kindOf(message));
     expect(checker.messages().filter(isNew)).toEqual([]);
     expect([...box.captures(), ...box.journals()]).toEqual([]);
   });

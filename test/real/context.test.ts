@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { release } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { realDrivers, repoRoot, validation, validationLayerName } from '../support';
+import { realDrivers, repoRoot, validation } from '../support';
 import { commandOf, endlessDispatch, hang, launch, machine, underCdl } from './harness';
 
 /** The number of the last line of an example's source that holds `text`, before the line that holds `before`. */
@@ -46,7 +46,7 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(json.context.messages.filter(({ severity }) => severity === 'error')).toMatchObject([
       { id: 'SYNC-HAZARD-WRITE-AFTER-WRITE', text: expect.stringContaining('vkCmdFillBuffer') },
     ]);
-    expect(json.context.layers).toContain(validationLayerName);
+    expect(json.context.layers.join()).toMatch(/khronos_validation/i);
   });
 
   test('the call stack that recorded the dispatch, by function, file and line', async () => {

@@ -35,7 +35,7 @@ describe.each(realDrivers)('a capture from %s', (driver) => {
   test('cut off anywhere gives a warning or an error, and never another suspect', () => {
     const cutAt = (length: number) => {
       const result = report(whole.subarray(0, length));
-      if (result.isErr()) return expect(result.error.message).toMatch(/cut off|not a/i);
+      if (result.isErr()) return expect(result.error.message).toMatch(/cut off|Expected a cdl capture/i);
       expect(result.value.warnings.join('\n')).toMatch(/cut off/i);
       expect(result.value.verdict.kind).not.toBe('idle');
       expect(result.value.suspects.filter(({ id }) => id !== 105)).toEqual([]);

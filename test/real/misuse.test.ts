@@ -15,7 +15,7 @@ describe.each(realDrivers)('on %s', (driver) => {
         severity: 'error',
         suspect: 0,
         objects: [{ name: 'pixels', destroyed: true }],
-        message: expect.stringContaining('blur inputs'),
+        message: expect.stringContaining('set 0, binding 0'),
       },
     ]);
   });

@@ -40,20 +40,23 @@ describe.each(realDrivers)('--precise on %s', (driver) => {
     ]);
   });
 
+  const all = [0, 1, 2, 3, 4, 5];
   test.each([
-    ['classic-subpasses', /subpass/i],
-    ['classic-secondary', /secondar/i],
-    ['dynamic-secondary', /secondar/i],
-    ['dynamic-suspended', /suspend|resum/i],
-    ['classic-query', /query/i],
-  ])('falls back to the pass for %s, and says why', async (shape, why) => {
+    ['classic-subpasses', /subpass/i, 'render-pass', all],
+    ['classic-secondary', /secondar/i, 'render-pass', all],
+    ['dynamic-secondary', /secondar/i, 'render-pass', all],
+    // Vulkan counts the suspended and the resumed part as two render passes.
+    ['dynamic-suspended', /suspend/i, 'range', all],
+    // The two draws before the query could still be split off.
+    ['classic-query', /query/i, 'range', [2, 3, 4, 5]],
+  ])('falls back for %s, and says why', async (shape, why, precision, draws) => {
     const { json, stderr } = await hang(driver, `passes --hang --shape ${shape}`, { flags });
-    expect(json.suspects.filter(({ parameters }) => parameters.firstInstance === 3)).toMatchObject([
-      endlessDraw,
-    ]);
-    expect(new Set(json.suspects.map(({ name }) => name))).toEqual(new Set(['vkCmdDraw']));
-    expect(json.regions).toMatchObject([{ precision: 'render-pass', unsplit: expect.stringMatching(why) }]);
-    expect(stderr.replace(/\s+/g, ' ')).toContain(json.regions[0].unsplit?.replace(/\.$/, ''));
+    const leading = json.suspects.slice(0, draws.length);
+    expect(leading.map(({ parameters }) => parameters.firstInstance)).toEqual(draws);
+    expect(leading[draws.indexOf(3)]).toMatchObject(endlessDraw);
+    expect(json.suspects.slice(draws.length).filter(({ name }) => !name.endsWith('Query'))).toEqual([]);
+    expect(json.regions).toMatchObject([{ precision, unsplit: expect.stringMatching(why) }]);
+    expect(stderr.replace(/\s+/g, ' ')).toContain(json.regions[0].unsplit);
   });
 
   test('control: without it a classic pass gives all six draws', async () => {

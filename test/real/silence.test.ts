@@ -50,6 +50,28 @@ describe.each(realDrivers)('on %s', (driver) => {
   });
 });
 
+describe('validation messages go where they would without the layer', () => {
+  const careless = 'healthy quick --forget-barrier';
+
+  test('to a log file, and then not into standard output', async () => {
+    const checker = validation();
+    const { stdout } = await survive('lavapipe', careless, { env: checker.env });
+    expect(checker.ids()).toEqual(['SYNC-HAZARD-WRITE-AFTER-WRITE']);
+    expect(ownOutput(stdout)).toMatch(/^result \w+\n$/);
+  });
+
+  test('by default to the terminal, once', async () => {
+    const defaults = {
+      VK_KHRONOS_VALIDATION_DEBUG_ACTION: undefined,
+      VK_KHRONOS_VALIDATION_LOG_FILENAME: undefined,
+    };
+    const { stdout, stderr } = await survive('lavapipe', careless, {
+      env: { ...validation().env, ...defaults },
+    });
+    expect((stdout + stderr).match(/SYNC-HAZARD-WRITE-AFTER-WRITE/g)).toHaveLength(1);
+  });
+});
+
 test('control: with watchdog_on_idle, the idle program does leave a capture', async () => {
   const { json } = await hang('lavapipe', 'healthy idle --ms 60000', {
     flags: ['--set', 'watchdog_on_idle=true'],

@@ -81,6 +81,8 @@ export function validation(): Validation {
       VK_KHRONOS_VALIDATION_VALIDATE_SYNC: 'true',
       VK_KHRONOS_VALIDATION_DEBUG_ACTION: 'VK_DBG_LAYER_ACTION_LOG_MSG',
       VK_KHRONOS_VALIDATION_REPORT_FLAGS: 'error,warn',
+      // Else a program's own mistakes would hide later messages of the same kind.
+      VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT: 'false',
       VK_KHRONOS_VALIDATION_LOG_FILENAME: log,
     },
   );
