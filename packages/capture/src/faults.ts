@@ -35,7 +35,15 @@ function abortMessages(bytes: Uint8Array): Uint8Array[] {
 }
 
 export function readFault(contents: Contents, device: number): Fault | undefined {
-  const reports = contents.records(FaultRecord, Kind.fault, device).map(([record]) => record);
+  const all = contents.records(FaultRecord, Kind.fault, device).map(([record]) => record);
+  // VK_KHR_device_fault also reports faults that the device survived, which say nothing of its loss.
+  const fatal = new Set(all.filter(({ lostDevice }) => lostDevice).map(({ group }) => group));
+  const reports = all.filter(({ group, beforeLoss }) => (fatal.size > 0 ? fatal.has(group) : !beforeLoss));
+  if (reports.length < all.length) {
+    contents.warnings.add(
+      `The driver also gave ${all.length - reports.length} report(s) of faults that the device survived, which are left out.`,
+    );
+  }
   const data = contents.blocks(Kind.faultData, device);
   if (reports.length === 0 && data.length === 0) return undefined;
   const payload = (index: number): Uint8Array | undefined =>

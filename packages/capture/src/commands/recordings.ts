@@ -190,8 +190,9 @@ export class Recordings {
   }
 
   private unknownCommand(id: number, name: string): Command {
+    // In the layer's words, so that the two warnings are one.
     this.contents.warnings.add(
-      `The program used ${name}, which is newer than the Vulkan registry that the layer was built from, so its parameters are not recorded.`,
+      `The program asked for ${name}, which is newer than the Vulkan registry that the layer was built from, so its parameters are not recorded. Rebuild the layer with CDL_VULKAN_REGISTRY set to a newer vk.xml.`,
     );
     return { id, name, parameters: {} };
   }

@@ -143,6 +143,9 @@ export const HostWaitRecord = v.object({
 });
 
 export const FaultRecord = v.object({
+  group: v.optional(wide),
+  lostDevice: v.optional(v.boolean()),
+  beforeLoss: v.optional(v.boolean()),
   description: text,
   addresses: list(v.object({ type: count, address: wide, precision: wide })),
   vendorRecords: list(v.object({ description: text, code: wide, data: wide })),

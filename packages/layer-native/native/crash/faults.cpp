@@ -132,6 +132,8 @@ void Faults::KeepReport(const FaultReport& report) {
   if (report.flags & FaultReport::kMemoryAddress) addresses.push_back(report.faultAddressInfo);
   if (report.flags & FaultReport::kInstructionAddress) addresses.push_back(report.instructionAddressInfo);
   Json json;
+  json.Wide("group", report.groupId).Flag("lostDevice", report.flags & FaultReport::kDeviceLost);
+  json.Flag("beforeLoss", !device_.tracker.lost);
   DescribeFault(json, Bounded(report.description), Each(addresses.data(), addresses.size()),
                 Each(&report.vendorInfo, report.flags & FaultReport::kVendor ? 1 : 0));
   Keep(Kind::kFault, 0, json.Finish());

@@ -21,6 +21,19 @@ std::vector<std::string> Converter(const std::string& capture) {
   return {};
 }
 
+// Applies the labels as far as the markers have come. Returns whether that is the end.
+bool ReplayToMarkers(const Recording& recording, std::vector<Label>& open) {
+  const bool finished = recording.HasMarkers() ? recording.Finished() : !recording.has_work;
+  if (!finished && !recording.Started()) return false;
+  const uint32_t completed = finished ? UINT32_MAX : recording.LastCompleted();
+  recording.ReplayLabels(completed, open);
+  for (const Recording::Secondary& secondary : recording.secondaries) {
+    const bool running = secondary.work_before <= completed && completed < secondary.id;
+    if (running && !ReplayToMarkers(*secondary.recording, open)) break;
+  }
+  return finished;
+}
+
 }  // namespace
 
 std::vector<LogLabel> ForLog(const std::vector<Label>& labels) {
@@ -75,8 +88,13 @@ LogContext Reporter::Context() {
   for (const Queue& queue : device_.tracker.queues) {
     if (queue.pending.empty()) continue;
     if (context.objects.size() == 1) {
-      context.queue_labels = ForLog(queue.labels);
-      context.command_buffer_labels = ForLog(queue.command_buffer_labels);
+      const Submission& first = *queue.pending.front();
+      std::vector<Label> open = first.command_buffer_labels;
+      for (const Run& run : first.runs) {
+        if (!run.recording->Has(kSecondary) && !ReplayToMarkers(*run.recording, open)) break;
+      }
+      context.queue_labels = ForLog(first.queue_labels);
+      context.command_buffer_labels = ForLog(open);
     }
     add(VK_OBJECT_TYPE_QUEUE, Bits(queue.handle));
     for (const Run& run : queue.pending.front()->runs) {

@@ -102,6 +102,7 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical_device, co
   Instance* instance = FindInstance(physical_device);
   auto* link = FindLink<VkLayerDeviceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
   if (!instance || !link) return VK_ERROR_INITIALIZATION_FAILED;
+  SkipOwnLinks(link->u.pLayerInfo);
   const VkLayerDeviceLink below = *link->u.pLayerInfo;
   const auto create = reinterpret_cast<PFN_vkCreateDevice>(
       below.pfnNextGetInstanceProcAddr(instance->handle, "vkCreateDevice"));
@@ -121,7 +122,12 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical_device, co
   };
   VkResult result = attempt(true);
   // What the layer added must never be why the program gets no device.
-  if (result != VK_SUCCESS && request && request->extended) result = attempt(false);
+  if (result != VK_SUCCESS && request && request->extended && (result = attempt(false)) == VK_SUCCESS) {
+    Guard([&] {
+      request->plan.notes.push_back(
+          "The driver refused the extensions that the layer added to this device, so it does without them.");
+    });
+  }
   if (result != VK_SUCCESS) return result;
 
   std::shared_ptr<Device> device;

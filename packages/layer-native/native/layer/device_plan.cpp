@@ -142,6 +142,15 @@ void DeviceRequest::PlanMarkers() {
 
 void DeviceRequest::PlanImport() {
   if (!can_query_ || !HasExtension(offered_, VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME)) return;
+  auto buffer =
+      Make<VkPhysicalDeviceExternalBufferInfo>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO);
+  buffer.usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+  buffer.handleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
+  auto external = Make<VkExternalBufferProperties>(VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES);
+  if (const auto query = instance_.next.GetPhysicalDeviceExternalBufferProperties)
+    query(physical_device_, &buffer, &external);
+  if (!(external.externalMemoryProperties.externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
+    return;
   if (plan.api_version < VK_API_VERSION_1_1 && !Enable(VK_KHR_EXTERNAL_MEMORY_EXTENSION_NAME)) return;
   if (!Enable(VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME)) return;
   auto host = Make<VkPhysicalDeviceExternalMemoryHostPropertiesEXT>(
@@ -153,7 +162,7 @@ void DeviceRequest::PlanImport() {
 }
 
 void DeviceRequest::PlanFaults() {
-  constexpr char kKhr[] = "VK_KHR_device_fault", kExt[] = VK_EXT_DEVICE_FAULT_EXTENSION_NAME;
+  static constexpr char kKhr[] = "VK_KHR_device_fault", kExt[] = VK_EXT_DEVICE_FAULT_EXTENSION_NAME;
   // Whichever the program uses, so that the driver is never asked for both on our account.
   if (Asked(kKhr) || !Asked(kExt)) {
     if (const auto* khr =

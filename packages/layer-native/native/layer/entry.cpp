@@ -82,6 +82,24 @@ CDL_HOOK(PFN_vkVoidFunction) GetPhysicalDeviceProcAddr(VkInstance handle, const 
 }
 
 }  // namespace
+
+void SkipOwnLinks(VkLayerInstanceLink* link) {
+  if (!link->pNext) return;
+  SkipOwnLinks(link->pNext);
+  if (link->pfnNextGetInstanceProcAddr == GetInstanceProcAddr) {
+    *link = *link->pNext;
+  } else if (link->pfnNextGetPhysicalDeviceProcAddr == GetPhysicalDeviceProcAddr) {
+    // A layer without this function passes on the one from below it.
+    link->pfnNextGetPhysicalDeviceProcAddr = link->pNext->pfnNextGetPhysicalDeviceProcAddr;
+  }
+}
+
+void SkipOwnLinks(VkLayerDeviceLink* link) {
+  if (!link->pNext) return;
+  SkipOwnLinks(link->pNext);
+  if (link->pfnNextGetDeviceProcAddr == GetDeviceProcAddr) *link = *link->pNext;
+}
+
 }  // namespace cdl
 
 extern "C" __attribute__((visibility("default"))) VKAPI_ATTR VkResult VKAPI_CALL

@@ -51,6 +51,8 @@ void LoadFunctions(Instance& instance) {
   };
   if (instance.api_version < VK_API_VERSION_1_1) {
     alias(instance.next.GetPhysicalDeviceProperties2, "vkGetPhysicalDeviceProperties2KHR");
+    alias(instance.next.GetPhysicalDeviceExternalBufferProperties,
+          "vkGetPhysicalDeviceExternalBufferPropertiesKHR");
     alias(instance.next.GetPhysicalDeviceFeatures2, "vkGetPhysicalDeviceFeatures2KHR");
     alias(instance.next.GetPhysicalDeviceQueueFamilyProperties2,
           "vkGetPhysicalDeviceQueueFamilyProperties2KHR");
@@ -80,6 +82,7 @@ CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* al
   auto* link =
       FindLink<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
   if (!link) return VK_ERROR_INITIALIZATION_FAILED;
+  SkipOwnLinks(link->u.pLayerInfo);
   const VkLayerInstanceLink below = *link->u.pLayerInfo;
   const auto create =
       reinterpret_cast<PFN_vkCreateInstance>(below.pfnNextGetInstanceProcAddr(nullptr, "vkCreateInstance"));

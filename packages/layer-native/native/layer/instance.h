@@ -16,19 +16,20 @@ namespace cdl {
 constexpr char kLayerName[] = "VK_LAYER_CDL_crash_diagnostic";
 constexpr char kLayerDescription[] = "Names the command behind a GPU hang or a lost device";
 
-#define CDL_INSTANCE_FUNCTIONS(X)            \
-  X(DestroyInstance)                         \
-  X(EnumerateDeviceExtensionProperties)      \
-  X(GetPhysicalDeviceProperties)             \
-  X(GetPhysicalDeviceProperties2)            \
-  X(GetPhysicalDeviceFeatures2)              \
-  X(GetPhysicalDeviceMemoryProperties)       \
-  X(GetPhysicalDeviceQueueFamilyProperties)  \
-  X(GetPhysicalDeviceQueueFamilyProperties2) \
-  X(GetPhysicalDeviceToolProperties)         \
-  X(CreateDebugUtilsMessengerEXT)            \
-  X(DestroyDebugUtilsMessengerEXT)           \
-  X(CreateDebugReportCallbackEXT)            \
+#define CDL_INSTANCE_FUNCTIONS(X)              \
+  X(DestroyInstance)                           \
+  X(EnumerateDeviceExtensionProperties)        \
+  X(GetPhysicalDeviceProperties)               \
+  X(GetPhysicalDeviceProperties2)              \
+  X(GetPhysicalDeviceFeatures2)                \
+  X(GetPhysicalDeviceExternalBufferProperties) \
+  X(GetPhysicalDeviceMemoryProperties)         \
+  X(GetPhysicalDeviceQueueFamilyProperties)    \
+  X(GetPhysicalDeviceQueueFamilyProperties2)   \
+  X(GetPhysicalDeviceToolProperties)           \
+  X(CreateDebugUtilsMessengerEXT)              \
+  X(DestroyDebugUtilsMessengerEXT)             \
+  X(CreateDebugReportCallbackEXT)              \
   X(DestroyDebugReportCallbackEXT)
 
 struct Instance : std::enable_shared_from_this<Instance> {
@@ -75,5 +76,10 @@ LayerCreateInfo* FindLink(const void* chain, VkStructureType type) {
   }
   return nullptr;
 }
+
+// The library has several layer names, so the loader may put it in one chain more than once. These take
+// every lower place out of the chain that starts at `link`.
+void SkipOwnLinks(VkLayerInstanceLink* link);
+void SkipOwnLinks(VkLayerDeviceLink* link);
 
 }  // namespace cdl

@@ -69,7 +69,7 @@ struct FaultFeaturesKHR {
 
 // VkDeviceFaultInfoKHR
 struct FaultReport {
-  enum : VkFlags { kMemoryAddress = 2, kInstructionAddress = 4, kVendor = 8 };
+  enum : VkFlags { kDeviceLost = 1, kMemoryAddress = 2, kInstructionAddress = 4, kVendor = 8 };
   VkStructureType sType;
   void* pNext;
   VkFlags flags;

@@ -46,8 +46,8 @@ bool WalkMarkers(const Recording& recording, bool top, Found& found) {
   const uint32_t completed = recording.HasMarkers() ? recording.LastCompleted() : UINT32_MAX;
   const auto passed = [&](const Recording::Stop& stop) {
     if (!top) return stop.work_before <= completed;
-    return recording.Has(kAmdMarkers) ? stop.work_before <= recording.markers.Highest()
-                                      : stop.marker_before <= completed;
+    if (!recording.Has(kAmdMarkers)) return stop.marker_before <= completed;
+    return stop.work_before <= completed || stop.work_before < recording.markers.Highest();
   };
   const auto on_checkpoint = [&](const Recording::Checkpoint& checkpoint) {
     if (passed(checkpoint)) found = checkpoint.value;

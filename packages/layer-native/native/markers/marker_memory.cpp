@@ -11,6 +11,7 @@
 namespace cdl {
 
 constexpr size_t kFirstPageSize = 64 << 10;
+constexpr uint32_t kSwiftShaderVendor = 0x1AE0;
 constexpr size_t kWordCount = sizeof(MarkerWords) / 4;
 constexpr auto kHostAllocation = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
 
@@ -77,8 +78,9 @@ MarkerGroup MarkerMemory::Take() {
 
 bool MarkerMemory::AddPage() {
   const size_t size = kFirstPageSize << std::min<size_t>(pages_.size(), 4);
-  const size_t alignment = std::max<size_t>(mirrored_ ? 0 : device_.plan.import_alignment, 8);
+  const size_t alignment = std::max<size_t>(device_.plan.import_alignment, os::PageSize());
   MarkerPage& page = pages_.emplace_back();
+  page.size = size;
   page.entry = device_.journal.Allocate(size + alignment, Journal::kEssential);
   if (!page.entry) return false;
   std::memset(page.entry.payload(), 0, size + alignment);
@@ -86,10 +88,10 @@ bool MarkerMemory::AddPage() {
 
   // A driver may refuse memory that is shared with other processes. Then the watchdog copies the markers
   // over.
-  if (mirrored_ || !device_.plan.import_alignment || !CreateBuffer(page, size, true)) {
+  if (mirrored_ || !device_.plan.import_alignment || !CreateBuffer(page, true)) {
     DestroyBuffer(page);
-    mirrored_ = true;
-    if (!CreateBuffer(page, size, false)) return false;
+    if (!CreateBuffer(page, false)) return false;
+    if (page.live != page.shown) mirrored_ = true;
   }
   page.entry.Publish({Kind::kMarkers, device_.id, 0, page.live != page.shown}, size + alignment);
 
@@ -118,7 +120,8 @@ int MarkerMemory::ChooseMemoryType(uint32_t allowed) const {
   return best;
 }
 
-bool MarkerMemory::CreateBuffer(MarkerPage& page, size_t size, bool import) {
+bool MarkerMemory::CreateBuffer(MarkerPage& page, bool import) {
+  const size_t size = page.size;
   const VkDevice device = device_.handle;
   auto external =
       Make<VkExternalMemoryBufferCreateInfo>(VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
@@ -159,20 +162,37 @@ bool MarkerMemory::CreateBuffer(MarkerPage& page, size_t size, bool import) {
 
   auto allocation =
       Make<VkMemoryAllocateInfo>(VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, import ? &pointer : nullptr);
-  allocation.allocationSize = std::max<VkDeviceSize>(size, needs.size);
+  allocation.allocationSize = import ? size : needs.size + os::PageSize();
   allocation.memoryTypeIndex = uint32_t(type);
   VkDeviceMemory memory = VK_NULL_HANDLE;
   if (CDL_NEXT(device_, AllocateMemory)(device, &allocation, nullptr, &memory) != VK_SUCCESS) return false;
   page.memory = memory;
-  if (CDL_NEXT(device_, BindBufferMemory)(device, buffer, memory, 0) != VK_SUCCESS) return false;
-  void* mapped = page.shown;
-  if (!import && CDL_NEXT(device_, MapMemory)(device, memory, 0, size, 0, &mapped) != VK_SUCCESS)
+  if (!import) return MapAndBind(page, needs.alignment);
+  page.live = page.shown;
+  return CDL_NEXT(device_, BindBufferMemory)(device, buffer, memory, 0) == VK_SUCCESS;
+}
+
+bool MarkerMemory::MapAndBind(MarkerPage& page, VkDeviceSize alignment) {
+  void* mapped = nullptr;
+  if (CDL_NEXT(device_, MapMemory)(device_.handle, page.memory, 0, VK_WHOLE_SIZE, 0, &mapped) != VK_SUCCESS)
     return false;
   page.live = static_cast<MarkerWords*>(mapped);
-  return true;
+  // SwiftShader imports no host memory for buffers, but its memory is plain heap, whose pages the journal's
+  // can stand in for. So its markers too outlive a crash in a shader.
+  const VkPhysicalDeviceProperties& properties = device_.plan.properties;
+  const VkDeviceSize offset = AlignUp(Bits(mapped), os::PageSize()) - Bits(mapped);
+  void* aligned = static_cast<uint8_t*>(mapped) + offset;
+  if (properties.vendorID == kSwiftShaderVendor && properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU &&
+      offset % alignment == 0 && os::Overlay(aligned, page.shown, page.size)) {
+    page.overlay = aligned;
+    page.live = page.shown;
+  }
+  return CDL_NEXT(device_, BindBufferMemory)(device_.handle, page.buffer, page.memory,
+                                             page.overlay ? offset : 0) == VK_SUCCESS;
 }
 
 void MarkerMemory::DestroyBuffer(MarkerPage& page) noexcept {
+  if (page.overlay) os::RemoveOverlay(std::exchange(page.overlay, nullptr), page.size);
   if (page.buffer) CDL_NEXT(device_, DestroyBuffer)(device_.handle, std::exchange(page.buffer, {}), nullptr);
   if (page.memory) CDL_NEXT(device_, FreeMemory)(device_.handle, std::exchange(page.memory, {}), nullptr);
 }

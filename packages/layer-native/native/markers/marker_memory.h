@@ -21,6 +21,8 @@ struct MarkerPage {
   // Where the GPU writes, and where the journal has it. They are one if the driver imported the journal's
   // memory.
   MarkerWords *live = nullptr, *shown = nullptr;
+  void* overlay = nullptr;
+  size_t size = 0;
 };
 
 // The markers of one recording.
@@ -69,7 +71,8 @@ class MarkerMemory {
   friend class MarkerGroup;
 
   bool AddPage();
-  bool CreateBuffer(MarkerPage& page, size_t size, bool import);
+  bool CreateBuffer(MarkerPage& page, bool import);
+  bool MapAndBind(MarkerPage& page, VkDeviceSize alignment);
   void DestroyBuffer(MarkerPage& page) noexcept;
   int ChooseMemoryType(uint32_t allowed) const;
 

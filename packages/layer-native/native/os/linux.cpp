@@ -260,6 +260,18 @@ void SweepJournals(const std::function<bool(const uint8_t*, size_t)>& recover) {
   }
 }
 
+bool Overlay(void* target, void* journal_pages, size_t size) {
+  if (mremap(journal_pages, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, target) == target) return true;
+  RemoveOverlay(target, size);  // A failed attempt may have unmapped the target.
+  return false;
+}
+
+void RemoveOverlay(void* target, size_t size) {
+  mmap(target, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+}
+
+size_t PageSize() { return size_t(sysconf(_SC_PAGESIZE)); }
+
 std::string MakeFolders(const std::string& path) {
   for (size_t end = 0; end != std::string::npos;) {
     end = path.find('/', end + 1);

@@ -45,6 +45,12 @@ std::unique_ptr<JournalMemory> MapJournal(size_t limit, size_t initial_size);
 // Shows each journal of a dead process to `recover`, and removes those for which it returns true.
 void SweepJournals(const std::function<bool(const uint8_t* base, size_t size)>& recover);
 
+// Makes the pages at `target` a second view of these pages of a shared journal, and then ordinary memory
+// again.
+bool Overlay(void* target, void* journal_pages, size_t size);
+void RemoveOverlay(void* target, size_t size);
+size_t PageSize();
+
 // These return what went wrong, or "".
 std::string MakeFolders(const std::string& path);
 std::string MakeNewFolder(const std::string& path, bool* existed);

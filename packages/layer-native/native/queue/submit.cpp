@@ -49,6 +49,8 @@ class Builder {
     DescribeLabels(json_, "insertedLabels", queue.inserted_labels);
     DescribeLabels(json_, "openLabels", queue.command_buffer_labels);
     queue.inserted_labels.clear();
+    submission_->queue_labels = queue.labels;
+    submission_->command_buffer_labels = queue.command_buffer_labels;
     json_.Array("batches");
   }
 

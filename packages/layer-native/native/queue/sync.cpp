@@ -26,6 +26,19 @@ void SemaphoreValue::Describe(Json& json) const {
   json.Number(nullptr, (semaphore->timeline ? 1 : 0) | (external ? 2 : 0)).EndArray();
 }
 
+void TraceSemaphore(Device& device, const char* call, VkSemaphore semaphore, const char* verb,
+                    uint64_t value) noexcept {
+  if (!device.settings.trace_all_semaphores) return;
+  Guard([&] {
+    const LogObject object{VK_OBJECT_TYPE_SEMAPHORE, Bits(semaphore),
+                           device.objects.NameOf(VK_OBJECT_TYPE_SEMAPHORE, Bits(semaphore))};
+    const std::string name = "0x" + Hex(object.handle) + "[" + object.name + "]";
+    device.log().Write(kInfo,
+                       std::string(call) + ": semaphore " + name + " " + verb + " " + std::to_string(value),
+                       {{object}, {}, {}});
+  });
+}
+
 namespace {
 
 // Creates the object with its detail; `fill` gets the detail before any other thread can.
@@ -44,18 +57,6 @@ VkResult Create(VkDevice handle, Slot slot, VkObjectType type, const Info* info,
     fill(device, detail);
   });
   return result;
-}
-
-void Trace(Device& device, const char* call, VkSemaphore semaphore, uint64_t value) noexcept {
-  if (!device.settings.trace_all_semaphores) return;
-  Guard([&] {
-    const LogObject object{VK_OBJECT_TYPE_SEMAPHORE, Bits(semaphore),
-                           device.objects.NameOf(VK_OBJECT_TYPE_SEMAPHORE, Bits(semaphore))};
-    device.log().Write(kInfo,
-                       std::string(call) + ": semaphore 0x" + Hex(object.handle) + "[" + object.name +
-                           "] is at " + std::to_string(value),
-                       {{object}, {}, {}});
-  });
 }
 
 CDL_HOOK(VkResult)
@@ -82,7 +83,7 @@ CreateSemaphore(VkDevice handle, const VkSemaphoreCreateInfo* info, const VkAllo
     semaphore->timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     semaphore->shared = exported && exported->handleTypes;
     if (semaphore->timeline) semaphore->Reach(type->initialValue);
-    Trace(device, "vkCreateSemaphore", *created, semaphore->current);
+    TraceSemaphore(device, "vkCreateSemaphore", *created, "is at", semaphore->current);
   };
   return Create<Semaphore>(handle, slot::vkCreateSemaphore, VK_OBJECT_TYPE_SEMAPHORE, info, allocator,
                            created, fill);
@@ -153,7 +154,7 @@ SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) noexcept {
   const VkResult result = device.Next<PFN_vkSignalSemaphore>(kSlot)(handle, info);
   if (result == VK_SUCCESS) {
     device.tracker.SemaphoreReached(info->semaphore, info->value);
-    Trace(device, kSlotNames[kSlot], info->semaphore, info->value);
+    TraceSemaphore(device, kSlotNames[kSlot], info->semaphore, "is at", info->value);
   }
   return device.Check(result, kSlotNames[kSlot]);
 }
@@ -165,7 +166,7 @@ GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphore, uint64_t* value
   const VkResult result = device.Next<PFN_vkGetSemaphoreCounterValue>(kSlot)(handle, semaphore, value);
   if (result == VK_SUCCESS && *value != kCounterOfLostDevice) {
     device.tracker.SemaphoreReached(semaphore, *value);
-    Trace(device, kSlotNames[kSlot], semaphore, *value);
+    TraceSemaphore(device, kSlotNames[kSlot], semaphore, "is at", *value);
   }
   return device.Check(result, kSlotNames[kSlot]);
 }

@@ -69,4 +69,8 @@ struct SemaphoreValue {
   void Describe(Json& json) const;
 };
 
+// For trace_all_semaphores.
+void TraceSemaphore(Device& device, const char* call, VkSemaphore semaphore, const char* verb,
+                    uint64_t value) noexcept;
+
 }  // namespace cdl

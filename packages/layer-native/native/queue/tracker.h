@@ -31,6 +31,7 @@ struct Submission {
   ObjectPtr named_fence;
   std::vector<Run> runs;  // Each primary, followed by its secondaries.
   std::vector<SemaphoreValue> waits, signals;
+  std::vector<Label> queue_labels, command_buffer_labels;  // Those open at its start.
   Entry entry;
   std::vector<Entry> misuses;
 };

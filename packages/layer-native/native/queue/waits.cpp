@@ -77,6 +77,9 @@ WaitSemaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeou
     }
     json.EndArray();
   });
+  for (uint32_t i = 0; i < info->semaphoreCount; ++i) {
+    TraceSemaphore(device, kSlotNames[kSlot], info->pSemaphores[i], "is awaited at", info->pValues[i]);
+  }
   const VkResult result = device.Next<PFN_vkWaitSemaphores>(kSlot)(handle, info, timeout);
   for (uint32_t i = 0; result == VK_SUCCESS && all && i < info->semaphoreCount; ++i) {
     device.tracker.SemaphoreReached(info->pSemaphores[i], info->pValues[i]);

@@ -28,7 +28,6 @@ CommandBuffer::CommandBuffer(Device& parent, VkCommandBuffer command_buffer, boo
 void CommandBuffer::OnDestroy(Device&) {
   command_buffers.Erase(Bits(handle));
   Reset(Misuse::kFreed, true);
-  labels_ = {};
 }
 
 void CommandBuffer::Reset(Misuse if_in_use, bool release_memory) noexcept {
@@ -38,10 +37,9 @@ void CommandBuffer::Reset(Misuse if_in_use, bool release_memory) noexcept {
   cursor_ = nullptr;
   room_ = 0;
   last_command_ = &unrecorded_;
-  count_ = last_work_ = labels_closed_ = marks_written = 0;
+  count_ = last_work_ = marks_written = 0;
   markers_ = nullptr;
   attend_to_work_ = mark_state_ = stacks_ = false;
-  labels_.clear();
 }
 
 void CommandBuffer::Begin(const VkCommandBufferBeginInfo& info) noexcept {
@@ -73,10 +71,9 @@ void CommandBuffer::End() noexcept {
   Recording& recording = *recording_;
   recording.has_work = has_work();
   recording.suspends = passes.suspended();
-  recording.labels_closed = labels_closed_;
+
   Guard([&] {
-    for (const OpenLabel& label : labels_)
-      recording.labels_left_open.push_back({std::string(label.name), label.color});
+    recording.labels_closed = recording.ReplayLabels(UINT32_MAX, recording.labels_left_open);
     if (stacks_) device.process.RecordModules();
   });
   recording.FreeSpareChunks();

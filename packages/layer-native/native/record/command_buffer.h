@@ -44,14 +44,11 @@ class CommandBuffer : public Detail {
   }
 
   void BeginLabel(std::string_view name, const float* color) noexcept {
-    Guard([&] { labels_.push_back({name, Load<Color>(color)}); });
+    if (recording_)
+      Guard([&] { recording_->label_events.push_back({name, Load<Color>(color), last_work_, true}); });
   }
   void EndLabel() noexcept {
-    if (labels_.empty()) {
-      ++labels_closed_;
-    } else {
-      labels_.pop_back();
-    }
+    if (recording_) Guard([&] { recording_->label_events.push_back({{}, {}, last_work_, false}); });
   }
 
   void NoteBind(VkObjectType type, uint32_t count, const uint64_t* handles) noexcept {
@@ -107,11 +104,6 @@ class CommandBuffer : public Detail {
   void MarkInPassing() noexcept;
   Recording::Stop Here() const { return {count_, recording_->last_marked, last_work_}; }
 
-  struct OpenLabel {
-    std::string_view name;  // In the journal.
-    Color color;
-  };
-
   // What every command touches comes first.
   uint8_t* cursor_ = nullptr;
   size_t room_ = 0;
@@ -124,8 +116,7 @@ class CommandBuffer : public Detail {
 
   const bool can_mark_;
   bool last_secondary_suspends_ = false;
-  uint32_t labels_closed_ = 0;
-  std::vector<OpenLabel> labels_;
+
   std::shared_ptr<Recording> recording_;
 
  public:

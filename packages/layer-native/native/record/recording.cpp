@@ -28,9 +28,32 @@ void Recording::Clear() {
   last_marked = labels_closed = runs_since_cleared = 0;
   has_work = resumes = suspends = false;
   labels_left_open.clear();
+  label_events.clear();
   secondaries.clear();
   checkpoints.clear();
   last_checkpoint.reset();
+}
+
+uint32_t Recording::ReplayLabels(uint32_t completed, std::vector<Label>& open) const {
+  const auto end =
+      std::partition_point(label_events.begin(), label_events.end(),
+                           [&](const LabelEvent& event) { return event.work_before <= completed; });
+  // Backwards, so that only the names of regions that stay open are copied.
+  std::vector<Label> opened;
+  uint32_t ends = 0;
+  for (auto event = std::make_reverse_iterator(end); event != label_events.rend(); ++event) {
+    if (!event->begins) {
+      ++ends;
+    } else if (ends > 0) {
+      --ends;
+    } else {
+      opened.push_back({std::string(event->name), event->color});
+    }
+  }
+  const auto closed = uint32_t(std::min<size_t>(ends, open.size()));
+  open.resize(open.size() - closed);
+  open.insert(open.end(), opened.rbegin(), opened.rend());
+  return ends - closed;
 }
 
 Block* Recording::AddChunk(size_t size) noexcept {

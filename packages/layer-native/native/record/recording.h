@@ -53,6 +53,13 @@ struct Recording {
     Pin recording;
   };
 
+  struct LabelEvent {
+    std::string_view name;  // In the journal.
+    Color color;
+    uint32_t work_before;
+    bool begins;
+  };
+
   Recording(Device& parent, ObjectPtr command_buffer, ObjectPtr command_pool);
   ~Recording();
 
@@ -65,6 +72,10 @@ struct Recording {
     Release(head->flags, on ? head->flags | flag : head->flags & ~flag);
   }
   bool Has(RecordingFlags flag) const { return Acquire(head->flags) & flag; }
+
+  // Applies to `open` the labels ahead of the first work after `completed`. Returns how many ends were left
+  // over.
+  uint32_t ReplayLabels(uint32_t completed, std::vector<Label>& open) const;
 
   bool HasMarkers() const { return head->marker_page != 0; }
   uint32_t LastCompleted() const { return Has(kAmdMarkers) ? markers.Read(1) : markers.Highest(); }
@@ -86,6 +97,7 @@ struct Recording {
   bool has_work = false, resumes = false, suspends = false;
   uint32_t labels_closed = 0;  // Regions of earlier command buffers that it ends.
   std::vector<Label> labels_left_open;
+  std::vector<LabelEvent> label_events;
   std::vector<Secondary> secondaries;
   std::vector<Checkpoint> checkpoints;
   std::optional<const void*> last_checkpoint;  // Those of its secondaries included.
