@@ -18,6 +18,8 @@ export function timeNode(args: readonly string[]): { ms: number; stderr: string;
   const { status, stderr } = spawnSync(process.execPath, args, {
     stdio: ['ignore', fd, 'pipe'],
     encoding: 'utf8',
+    // Extra certificates make Node itself start several times slower, which would loosen a target based on that.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined },
   });
   const ms = performance.now() - started;
   closeSync(fd);

@@ -40,6 +40,16 @@ test('--kill-on-hang ends the hung process and its launcher', async () => {
   expect([box.captures().length, readdirSync(box.journalDir)]).toEqual([1, []]);
 });
 
+test('--kill-on-hang also ends a healthy process of the run, and does not blame it', async () => {
+  const box = vulkanSandbox();
+  const script = '"$1" idle --ms 80000 | { read state pid; echo "$pid"; "$0"; }';
+  const args = ['run', '--kill-on-hang', '--watchdog', '1000', '--', 'sh', '-c', script, hang, healthy];
+  const { status, stdout } = await cdl(args, box);
+  expect([status, await labelsOf(box.captures()), box.journals()]).toEqual([124, ['post-processing'], []]);
+  expect(stdout).toMatch(/^\d+\n/);
+  expect(statusOf(Number.parseInt(stdout, 10))?.alive).not.toBe(true);
+});
+
 test('a hang is printed while the program lives, and not saved again when it is killed', async () => {
   const box = vulkanSandbox();
   const running = startCdl(['run', '--watchdog', '500', '--', crash, 'await-kill'], box);

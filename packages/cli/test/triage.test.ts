@@ -101,7 +101,7 @@ test('text and HTML name both bugs, with progress on a terminal only', async () 
 
 test('a file that exhausts the memory of its thread is listed, and the rest are read', async () => {
   const folder = tempDir();
-  put(join(folder, 'a.yaml'), dumpText({ commands: 100_000 }));
+  put(join(folder, 'a.yaml'), `${dumpText()}Later:\n${'  - a:\n      b: 1\n'.repeat(400_000)}`);
   put(join(folder, 'b.yaml'), dumpText());
   const env = { NODE_OPTIONS: '--max-old-space-size=24' };
   const { stdout } = await cdl(['triage', '.', '-f', 'json', '-j', '1'], { cwd: folder, env });

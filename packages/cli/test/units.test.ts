@@ -64,6 +64,11 @@ test('two crashes in one second get two folders', () => {
   expect(names).toEqual(['2025-12-31-235959', '2026-01-01-000000']);
 });
 
+test('a folder that cannot exist is an error, not an endless loop', () => {
+  const { message } = makeCrashFolder('/proc/none/cdl', new Date())._unsafeUnwrapErr();
+  expect(message).toContain('cannot make a crash folder in /proc/none/cdl');
+});
+
 function crash({ sequences = [7], stalledMs = 0, pid = 10, trigger = {} } = {}) {
   const queue = { family: 0, index: 0, submissions: sequences.map((sequence) => ({ sequence })) };
   const device = { object: { handle: 1n }, queues: [queue], hostWaits: [], stalledMs };

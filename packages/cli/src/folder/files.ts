@@ -2,6 +2,7 @@ import { closeSync, mkdirSync, openSync, renameSync, rmSync, statSync, symlinkSy
 import { basename, dirname, join } from 'node:path';
 import type { Result } from 'neverthrow';
 import { attempt, errorCode, type Failure, maybe } from '../failure';
+import { makeFolders } from '../system/folders';
 import { type Chunks, writeChunks } from '../system/streams';
 import { crashFolderName } from './names';
 
@@ -37,7 +38,7 @@ export function writeSymlink(path: string, target: string): Result<void, Failure
 /** Makes `output/YYYY-MM-DD-HHMMSS`, taking the next free second when that one is taken. */
 export function makeCrashFolder(output: string, time: Date): Result<string, Failure> {
   return attempt(`make a crash folder in ${output}`, () => {
-    mkdirSync(output, { recursive: true });
+    makeFolders(output);
     for (let ms = time.getTime(); ; ms += 1000) {
       const folder = join(output, crashFolderName(new Date(ms)));
       try {

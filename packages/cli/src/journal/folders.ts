@@ -2,6 +2,7 @@
 import { lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { maybe } from '../failure';
+import { makeFolders } from '../system/folders';
 import { formatIdentity, type Identity, identityOf, parseIdentity } from '../system/processes';
 
 export interface Journal {
@@ -26,7 +27,7 @@ export const isRootSafe = (): boolean => Boolean(process.env.CDL_JOURNAL_DIR) ||
 export function makeRunFolder(): string | undefined {
   const identity = identityOf(process.pid);
   return maybe(() => {
-    mkdirSync(journalRoot(), { recursive: true, mode: 0o700 });
+    makeFolders(journalRoot(), 0o700);
     if (!identity || !isRootSafe()) return undefined;
     const folder = join(journalRoot(), `run-${formatIdentity(identity)}`);
     mkdirSync(folder, { mode: 0o700 });
