@@ -2,8 +2,8 @@ import { delimiter, join, resolve } from 'node:path';
 import { err, ok, type Result } from 'neverthrow';
 import { fileSystemError, type LayerError } from './errors';
 import { cacheFolder, digest, writeWhole } from './folders';
-import { layerManifest, lunargManifest } from './manifest';
-import { ALIAS_MANIFEST_FILE, type Environment, LAYER_NAME, MANIFEST_FILE } from './names';
+import { layerManifest } from './manifest';
+import { ALIAS_MANIFEST_FILE, type Environment, LAYER_NAME, LUNARG_LAYER_NAME, MANIFEST_FILE } from './names';
 import { checkSetting, winningVariable } from './settings/values';
 
 /** The layer to offer to programs. */
@@ -57,8 +57,9 @@ function writeManifests(options: LayerOptions, env: Environment): Result<string,
   return cacheFolder(env).andThen((cache) => {
     const folder = join(cache, 'layers', digest(library) + (options.asLunarg ? '-as-lunarg' : ''));
     try {
-      writeWhole(join(folder, MANIFEST_FILE), layerManifest(library));
-      if (options.asLunarg) writeWhole(join(folder, ALIAS_MANIFEST_FILE), lunargManifest());
+      writeWhole(join(folder, MANIFEST_FILE), layerManifest(LAYER_NAME, library));
+      if (options.asLunarg)
+        writeWhole(join(folder, ALIAS_MANIFEST_FILE), layerManifest(LUNARG_LAYER_NAME, library));
       return ok(folder);
     } catch (cause) {
       return err(fileSystemError("write the layer's manifest", cause));

@@ -13,8 +13,16 @@ import { err, ok, type Result } from 'neverthrow';
 import type { LayerOptions } from './environment';
 import { fileSystemError, type LayerError } from './errors';
 import { dataHome, writeWhole } from './folders';
-import { layerManifest, lunargManifest, switchManifest } from './manifest';
-import { ALIAS_MANIFEST_FILE, type Environment, LIBRARY_FILE, MANIFEST_FILE } from './names';
+import { layerManifest } from './manifest';
+import {
+  ALIAS_MANIFEST_FILE,
+  type Environment,
+  LAYER_NAME,
+  LIBRARY_FILE,
+  LUNARG_LAYER_NAME,
+  MANIFEST_FILE,
+  SECOND_SWITCH_NAME,
+} from './names';
 
 /** A layer registered by `installLayer`. */
 export interface Installation {
@@ -46,9 +54,13 @@ export function installLayer(options: LayerOptions): Result<string[], LayerError
         const script = converterScript(options.node ?? process.execPath, resolve(options.converter));
         writeWhole(files.converter, script, 0o755);
       }
-      writeWhole(files.manifest, layerManifest(files.library, 'VK_CRASH_DIAGNOSTIC_ENABLE'));
-      writeWhole(files.secondSwitch, switchManifest('CDL_ENABLE'));
-      if (options.asLunarg) writeWhole(files.alias, lunargManifest('VK_CRASH_DIAGNOSTIC_ENABLE'));
+      writeWhole(files.manifest, layerManifest(LAYER_NAME, files.library, 'VK_CRASH_DIAGNOSTIC_ENABLE'));
+      writeWhole(files.secondSwitch, layerManifest(SECOND_SWITCH_NAME, files.library, 'CDL_ENABLE'));
+      if (options.asLunarg)
+        writeWhole(
+          files.alias,
+          layerManifest(LUNARG_LAYER_NAME, files.library, 'VK_CRASH_DIAGNOSTIC_ENABLE'),
+        );
       return ok(Object.values(files).filter(isPresent));
     } catch (cause) {
       uninstallLayer(env);

@@ -14,7 +14,7 @@ import {
   writeWhole,
 } from './folders';
 import { layerManifest } from './manifest';
-import { type Environment, LIBRARY_FILE, MANIFEST_FILE } from './names';
+import { type Environment, LAYER_NAME, LIBRARY_FILE, MANIFEST_FILE } from './names';
 
 export interface Layer {
   readonly library: string;
@@ -69,7 +69,7 @@ export async function buildLayer(options: BuildOptions = {}): Promise<Result<Lay
   const built = await build({ what: 'the layer', source: PACKAGE_FOLDER, name: 'build', defines }, options);
   return built.andThen((folder): Result<Layer, LayerError> => {
     try {
-      writeWhole(join(folder, MANIFEST_FILE), layerManifest(`./${LIBRARY_FILE}`));
+      writeWhole(join(folder, MANIFEST_FILE), layerManifest(LAYER_NAME, `./${LIBRARY_FILE}`));
       return ok({ library: join(folder, LIBRARY_FILE), origin: 'built' });
     } catch (cause) {
       return err(fileSystemError("write the layer's manifest", cause));

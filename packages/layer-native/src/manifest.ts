@@ -1,26 +1,33 @@
-import { LAYER_NAME, LUNARG_LAYER_NAME } from './names';
+import { LAYER_NAME, LUNARG_LAYER_NAME, SECOND_SWITCH_NAME } from './names';
 import { SETTINGS, type Setting } from './settings/table';
 
 /** The variable that turns an implicit layer on. A manifest can name only one. */
-export type Switch = 'VK_CRASH_DIAGNOSTIC_ENABLE' | 'CDL_ENABLE';
+type Switch = 'VK_CRASH_DIAGNOSTIC_ENABLE' | 'CDL_ENABLE';
 
 const PLATFORMS = ['LINUX'];
 
-const SHARED = {
-  type: 'GLOBAL',
-  // The loader drops a meta-layer whose API version differs from that of its components.
-  api_version: '1.4.0',
-  implementation_version: '1',
-  platforms: PLATFORMS,
+const DESCRIPTIONS = {
+  [LAYER_NAME]: 'Names the command behind a GPU hang or lost device',
+  [LUNARG_LAYER_NAME]: `${LAYER_NAME} under LunarG's name`,
+  [SECOND_SWITCH_NAME]: `${LAYER_NAME}, as turned on by CDL_ENABLE=1`,
 };
 
-/** The layer's manifest. A relative `library` is relative to the manifest. With a switch, it is implicit. */
-export function layerManifest(library: string, enabledBy?: Switch): string {
+/**
+ * A manifest for the library under one of its names. With a switch, the layer is implicit. A relative
+ * `library` is relative to the manifest.
+ *
+ * The other names are not meta-layers, because the loader skips an implicit component whose own switch is
+ * off. A program may thus enable several names; the library then keeps only its highest place in the chain.
+ */
+export function layerManifest(name: keyof typeof DESCRIPTIONS, library: string, enabledBy?: Switch): string {
   return manifest({
-    name: LAYER_NAME,
+    name,
+    type: 'GLOBAL',
     library_path: library,
-    description: 'Names the command behind a GPU hang or lost device',
-    ...SHARED,
+    api_version: '1.4.0',
+    implementation_version: '1',
+    description: DESCRIPTIONS[name],
+    platforms: PLATFORMS,
     ...switches(enabledBy),
     instance_extensions: [
       { name: 'VK_EXT_debug_report', spec_version: '10' },
@@ -45,33 +52,8 @@ export function layerManifest(library: string, enabledBy?: Switch): string {
         entrypoints: ['vkGetPhysicalDeviceToolPropertiesEXT'],
       },
     ],
-    features: { settings: SETTINGS.map(describeForVkconfig) },
-  });
-}
-
-/**
- * Offers the layer under LunarG's name. It is a meta-layer, not a second manifest for the same library, so
- * that a program which ends up with both names still has the library in its chain only once.
- */
-export function lunargManifest(enabledBy?: Switch): string {
-  return manifest({
-    name: LUNARG_LAYER_NAME,
-    description: `${LAYER_NAME} under LunarG's name`,
-    ...SHARED,
-    ...switches(enabledBy),
-    component_layers: [LAYER_NAME],
-    features: { settings: SETTINGS.map(describeForVkconfig) },
-  });
-}
-
-/** An implicit meta-layer whose only purpose is to give the layer a second switch. */
-export function switchManifest(enabledBy: Switch): string {
-  return manifest({
-    name: 'VK_LAYER_CDL_enable',
-    description: `Turns on ${LAYER_NAME} when ${enabledBy}=1`,
-    ...SHARED,
-    ...switches(enabledBy),
-    component_layers: [LAYER_NAME],
+    // The layer reads no settings under the second switch's name.
+    ...(name !== SECOND_SWITCH_NAME && { features: { settings: SETTINGS.map(describeForVkconfig) } }),
   });
 }
 
