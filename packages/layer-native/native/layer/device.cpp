@@ -70,7 +70,12 @@ Device::Device(Instance& parent, VkDevice device, PFN_vkGetDeviceProcAddr proc_a
       id(process.AddDevice()),
       plan(std::move(device_plan)),
       next_proc_addr(proc_addr) {
-  for (Slot slot = 0; slot < slot::kCount; ++slot) next[slot] = proc_addr(device, kSlotNames[slot]);
+  for (Slot slot = 0; slot < slot::kCount; ++slot) {
+    // The loader hands out these functions because the layer enabled their extension. The driver must not be
+    // called on that account.
+    const bool unasked = !instance->program_enabled_debug_utils && Contains(kSlotNames[slot], "DebugUtils");
+    next[slot] = unasked ? nullptr : proc_addr(device, kSlotNames[slot]);
+  }
   instance->listener.CountDevices(1);
 }
 
@@ -113,7 +118,6 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical_device, co
   const auto attempt = [&](bool may_extend) {
     const bool planned = Guard([&] {
       request.emplace(*instance, physical_device, *info, may_extend);
-      if (request->plan.address_reports) instance->listener.ListenForAddresses();
     });
     if (!planned) return VK_ERROR_OUT_OF_HOST_MEMORY;
     *handle = from_loader;

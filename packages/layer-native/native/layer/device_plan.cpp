@@ -14,6 +14,19 @@ bool DevicePlan::Provides(std::string_view function) const {
          (provides_checkpoints && Contains(function, "Checkpoint"));
 }
 
+bool DevicePlan::Hides(std::string_view function) const {
+  static constexpr std::pair<const char*, const char*> kFunctions[] = {
+      {VK_AMD_BUFFER_MARKER_EXTENSION_NAME, "WriteBufferMarker"},
+      {kCheckpoints, "Checkpoint"},
+      {VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME, "HostPointer"},
+      {VK_EXT_DEVICE_FAULT_EXTENSION_NAME, "DeviceFault"},
+      {"VK_KHR_device_fault", "DeviceFault"}};
+  return std::any_of(std::begin(kFunctions), std::end(kFunctions), [&](const auto& each) {
+    return Contains(function, each.second) &&
+           HasName(Each(added_extensions.data(), added_extensions.size()), each.first);
+  });
+}
+
 DeviceRequest::DeviceRequest(const Instance& instance, VkPhysicalDevice physical_device,
                              const VkDeviceCreateInfo& asked, bool may_extend)
     : info(asked),
@@ -54,6 +67,7 @@ bool DeviceRequest::Enable(const char* extension) {
   if (Asked(extension)) return true;
   if (!may_extend_) return false;
   extensions_.push_back(extension);
+  plan.added_extensions.push_back(extension);
   extended = true;
   return true;
 }
@@ -109,6 +123,13 @@ void DeviceRequest::DescribeDevice() {
 void DeviceRequest::PlanMarkers() {
   const MarkerChoice wanted = instance_.settings.markers;
   if (wanted == MarkerChoice::kNone) return;
+  if (const auto* group = FindInChain<VkDeviceGroupDeviceCreateInfo>(
+          asked_.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
+      group && group->physicalDeviceCount > 1) {
+    plan.notes.push_back(
+        "The GPUs of a device group would overwrite each other's progress markers, so there are none.");
+    return;
+  }
   // A performance query may have to be the first and the last command of its command buffer.
   if (const auto* queries = FindInChain<VkPhysicalDevicePerformanceQueryFeaturesKHR>(
           asked_.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PERFORMANCE_QUERY_FEATURES_KHR);
@@ -182,11 +203,11 @@ void DeviceRequest::PlanFaults() {
       plan.vendor_binary = ext->deviceFaultVendorBinary;
     }
   }
-  plan.address_reports =
-      instance_.extended &&
-      EnableFeature(VK_EXT_DEVICE_ADDRESS_BINDING_REPORT_EXTENSION_NAME, addresses_,
-                    VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ADDRESS_BINDING_REPORT_FEATURES_EXT,
-                    &VkPhysicalDeviceAddressBindingReportFeaturesEXT::reportAddressBinding);
+  if (!instance_.extended) return;
+
+  EnableFeature(VK_EXT_DEVICE_ADDRESS_BINDING_REPORT_EXTENSION_NAME, addresses_,
+                VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ADDRESS_BINDING_REPORT_FEATURES_EXT,
+                &VkPhysicalDeviceAddressBindingReportFeaturesEXT::reportAddressBinding);
 }
 
 }  // namespace cdl

@@ -14,6 +14,8 @@ struct DevicePlan {
 
   // Whether the layer implements this function itself.
   bool Provides(std::string_view function) const;
+  // Whether the function is of an extension that only the layer enabled.
+  bool Hides(std::string_view function) const;
 
   VkPhysicalDeviceProperties properties{};
   VkPhysicalDeviceMemoryProperties memory{};
@@ -30,11 +32,12 @@ struct DevicePlan {
   Faults faults = Faults::kNone;
   bool vendor_binary = false;
   bool shader_abort = false;
-  bool address_reports = false;
+
   bool provides_debug_marker = false;
   bool provides_checkpoints = false;
   bool timeline_extension = false;
 
+  std::vector<const char*> added_extensions;
   std::vector<std::string> notes;  // Where it falls short of the settings.
 };
 

@@ -51,8 +51,7 @@ CDL_HOOK(PFN_vkVoidFunction) GetDeviceProcAddr(VkDevice handle, const char* name
     const PFN_vkVoidFunction next = device.next_proc_addr(handle, name);
     return next && StartsWith(name, "vkCmd") ? WrapUnknownCommand(device, name, next) : next;
   }
-  // The layer enabled this extension for itself, so the program must not find it.
-  if (Contains(name, "DebugUtils") && !device.instance->program_enabled_debug_utils) return nullptr;
+  if (device.plan.Hides(name)) return nullptr;
   const PFN_vkVoidFunction hook = GetTable().hooks.functions[*slot];
   return hook && (device.next[*slot] || device.plan.Provides(name)) ? hook : device.next[*slot];
 }

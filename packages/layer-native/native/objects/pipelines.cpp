@@ -199,7 +199,9 @@ AwaitDeferred(VkDevice handle, VkDeferredOperationKHR operation) noexcept {
   Device& device = FindDevice(handle);
   const VkResult result = device.Next<PFN_vkDeferredOperationJoinKHR>(kSlot)(handle, operation);
   const auto deferred = device.objects.FindDetail<Deferred>(VK_OBJECT_TYPE_DEFERRED_OPERATION_KHR, operation);
-  if (result != VK_SUCCESS || !deferred) return device.Check(result, kSlotNames[kSlot]);
+  const bool ended =
+      kSlot == slot::vkDeferredOperationJoinKHR ? result == VK_SUCCESS : result != VK_NOT_READY;
+  if (!ended || !deferred) return device.Check(result, kSlotNames[kSlot]);
   Guard([&] {
     std::lock_guard lock(deferred->mutex);
     for (auto& [object, pipeline] : std::exchange(deferred->pipelines, {})) {
@@ -207,7 +209,7 @@ AwaitDeferred(VkDevice handle, VkDeferredOperationKHR operation) noexcept {
       object.Add(VK_OBJECT_TYPE_PIPELINE);
     }
   });
-  return result;
+  return device.Check(result, kSlotNames[kSlot]);
 }
 
 CDL_HOOK(VkResult)

@@ -206,27 +206,51 @@ CDL_COLD void Trace(Device& device, Queue& queue, Slot call, uint64_t sequence) 
   if (device.settings.trace_on || text.size() > plain_size) device.log().Write(kInfo, text, context);
 }
 
+bool IsShared(Device& device, VkFence handle) {
+  const auto fence = device.tracker.FindFence(handle);
+  std::lock_guard lock(device.tracker.mutex);
+  return fence && fence->shared;
+}
+
 // The record is published before the driver is called, since that call may never return.
+template <Slot kSlot, class Info>
+VkResult Forward(Device& device, Queue& queue, uint32_t count, const Info* infos, VkFence fence) noexcept {
+  // A queue may be internally synchronized, and the driver must get submissions in the order of their
+  // records.
+  std::lock_guard in_order(queue.submitting);
+  uint64_t sequence = 0;
+  std::shared_ptr<Fence> own;
+  Guard([&] {
+    // Another process may reset a shared fence unseen, so one of ours follows in a submission of its own.
+    if (!fence || (kSlot != slot::vkQueueBindSparse && IsShared(device, fence)))
+      own = device.tracker.TakeOwnFence(queue);
+    {
+      Builder builder(device, queue, kSlot, fence, own);
+      for (const Info& info : Each(infos, count)) AddBatch(builder, info);
+      sequence = builder.Publish();
+    }
+    if (device.settings.trace_on || device.settings.trace_all_semaphores)
+      Trace(device, queue, kSlot, sequence);
+  });
+  if (sequence == 0) own.reset();
+  const auto next = device.Next<VkResult(VKAPI_PTR*)(VkQueue, uint32_t, const Info*, VkFence)>(kSlot);
+  const VkResult result = next(queue.handle, count, infos, own && !fence ? own->handle : fence);
+  if (own && fence && result == VK_SUCCESS && next(queue.handle, 0, nullptr, own->handle) != VK_SUCCESS) {
+    device.tracker.Detach(*own);
+  }
+  if (sequence) device.tracker.Settle(queue, sequence, result);
+  return result;
+}
+
 template <Slot kSlot, class Info>
 CDL_HOOK(VkResult)
 Submit(VkQueue handle, uint32_t count, const Info* infos, VkFence fence) noexcept {
   Device& device = FindDevice(handle);
   Queue* queue = device.tracker.FindQueue(handle);
-  uint64_t sequence = 0;
-  Guard([&] {
-    if (!queue || device.tracker.lost || (count == 0 && !fence)) return;
-    const std::shared_ptr<Fence> own = fence ? nullptr : device.tracker.TakeOwnFence(*queue);
-    {
-      Builder builder(device, *queue, kSlot, fence, own);
-      for (const Info& info : Each(infos, count)) AddBatch(builder, info);
-      sequence = builder.Publish();
-    }
-    if (own) fence = own->handle;
-    if (device.settings.trace_on || device.settings.trace_all_semaphores)
-      Trace(device, *queue, kSlot, sequence);
-  });
-  const VkResult result = device.Next<decltype(&Submit<kSlot, Info>)>(kSlot)(handle, count, infos, fence);
-  if (sequence) device.tracker.Settle(*queue, sequence, result);
+  const VkResult result =
+      queue && !device.tracker.lost && (count > 0 || fence)
+          ? Forward<kSlot>(device, *queue, count, infos, fence)
+          : device.Next<decltype(&Submit<kSlot, Info>)>(kSlot)(handle, count, infos, fence);
   device.Speak();
   return device.Check(result, kSlotNames[kSlot]);
 }
@@ -256,7 +280,7 @@ AddQueueLabel(VkQueue handle, const VkDebugUtilsLabelEXT* label) noexcept {
     std::lock_guard lock(device.tracker.mutex);
     Guard([&] { PushLabel(*queue, queue->*kLabels, OrEmpty(label->pLabelName), Load<Color>(label->color)); });
   }
-  device.Next<PFN_vkQueueBeginDebugUtilsLabelEXT>(kSlot)(handle, label);
+  if (const auto next = device.Next<PFN_vkQueueBeginDebugUtilsLabelEXT>(kSlot)) next(handle, label);
 }
 
 CDL_HOOK(void) QueueEndDebugUtilsLabelEXT(VkQueue handle) noexcept {
@@ -265,7 +289,7 @@ CDL_HOOK(void) QueueEndDebugUtilsLabelEXT(VkQueue handle) noexcept {
     std::lock_guard lock(device.tracker.mutex);
     if (!queue->labels.empty()) queue->labels.pop_back();
   }
-  CDL_NEXT(device, QueueEndDebugUtilsLabelEXT)(handle);
+  if (const auto next = CDL_NEXT(device, QueueEndDebugUtilsLabelEXT)) next(handle);
 }
 
 }  // namespace

@@ -22,10 +22,13 @@ bool IsLatest(const Run& run) {
   return run.epoch == run.recording->head->epoch && run.ordinal == run.recording->runs_since_cleared;
 }
 
-bool MarkersFinished(const Submission& submission) {
-  return std::all_of(submission.runs.begin(), submission.runs.end(), [](const Run& run) {
-    return run.epoch != run.recording->head->epoch || run.recording->Finished();
-  });
+// For a submission whose fence says nothing any more.
+bool SeemsFinished(const Submission& submission) {
+  const auto is_over = [](const SemaphoreValue& wait) { return wait.external || wait.reached(); };
+  return std::all_of(submission.waits.begin(), submission.waits.end(), is_over) &&
+         std::all_of(submission.runs.begin(), submission.runs.end(), [](const Run& run) {
+           return run.epoch != run.recording->head->epoch || run.recording->Finished();
+         });
 }
 
 bool StoppedShort(const Submission& submission) {
@@ -211,7 +214,7 @@ void Tracker::Poll(Queue& queue) noexcept {
       lock.lock();
       if (status == VK_SUCCESS) RetireThrough(queue, sequence);
       blocked |= status != VK_SUCCESS && !sparse;
-    } else if (MarkersFinished(submission)) {
+    } else if (SeemsFinished(submission)) {
       Remove(queue, at, true);
     }
     at = PositionOf(queue, sequence + 1);

@@ -38,6 +38,7 @@ struct Submission {
 
 struct Queue {
   VkQueue handle;
+  std::mutex submitting;
   ObjectPtr object;
   Entry entry;
   uint64_t submitted = 0;

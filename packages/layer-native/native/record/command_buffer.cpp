@@ -189,6 +189,7 @@ void CommandBuffer::PrepareSecondaries(uint32_t count, const VkCommandBuffer* ha
 void CommandBuffer::FinishSecondaries() noexcept { passes.AfterSecondaries(last_secondary_suspends_); }
 
 void CommandBuffer::AfterUnknown(std::string_view name) noexcept {
+  if (StartsWith(name, "vkCmdSetRendering")) passes.StopSplitting("its attachments are remapped");
   if (StartsWith(name, "vkCmdSet") || StartsWith(name, "vkCmdBind") || StartsWith(name, "vkCmdPush")) return;
   if (StartsWith(name, "vkCmdEndRendering")) {
     passes.End();
