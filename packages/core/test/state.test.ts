@@ -32,6 +32,19 @@ describe('pipelines', () => {
     expect(at.pipeline).toEqual({ kind: 'unknown' });
   });
 
+  it('keeps the pipeline, and not the old sets, after a bind of sets whose parameters were lost', () => {
+    const blur = pipeline('blur');
+    const bind = command('vkCmdBindDescriptorSets', {
+      pipelineBindPoint: compute,
+      firstSet: 0,
+      pDescriptorSets: [set('old')],
+    });
+    expect(sets(last(cmd.bindPipeline(blur), bind, cmd.dispatch()))).toEqual(['0:old']);
+    const at = last(cmd.bindPipeline(blur), bind, command('vkCmdBindDescriptorSets2'), cmd.dispatch());
+    expect(sets(at)).toEqual([]);
+    expect(at).toMatchObject({ pipeline: { pipeline: blur }, state: { complete: false } });
+  });
+
   it('swaps pipelines and shader objects, stage by stage', () => {
     const shader = (stage: string) => object('VkShaderEXT', stage, { shader: { stage, entry: 'main' } });
     const bind = (stages: string[], pShaders) =>

@@ -109,6 +109,24 @@ const generalRuleFor = byName((name): Rule => {
     : (state, parameters, id) => setDynamic(state, key, parameters, id);
 });
 
+function isEmpty(parameters: Struct): boolean {
+  for (const _ in parameters) return false;
+  return true;
+}
+
+/** A bind whose parameters were not recorded may have replaced anything of its kind. */
+function afterUnrecorded(state: CommandState, name: string): CommandState | undefined {
+  const unsure = { ...state, complete: false };
+  if (name.startsWith('vkCmdPushConstants')) return { ...unsure, pushConstants: [] };
+  if (name.startsWith('vkCmdBindVertexBuffers')) return { ...unsure, vertexBuffers: [] };
+  if (name.startsWith('vkCmdBindIndexBuffer')) return { ...unsure, indexBuffer: undefined };
+  if (!name.includes('Descriptor')) return undefined;
+  const bindPoints = [...state.bindPoints].map(
+    ([key, bound]) => [key, { ...bound, descriptorSets: [] }] as const,
+  );
+  return { ...unsure, bindPoints: new Map(bindPoints), descriptorBuffers: [] };
+}
+
 /** The state after a command. Reads its parameters only if it changes state. */
 export function applyCommand(state: CommandState, command: Command): CommandState {
   const name = baseName(command.name);
@@ -116,5 +134,7 @@ export function applyCommand(state: CommandState, command: Command): CommandStat
   if (kind === 'execute') return afterSecondaries(state);
   if (name === 'vkCmdExecuteGeneratedCommands') return afterGeneratedCommands(state, command);
   const rule = ruleFor(name) ?? (kind === 'state' ? generalRuleFor(name) : undefined);
-  return rule ? rule(state, command.parameters, command.id) : state;
+  if (!rule) return state;
+  const { parameters } = command;
+  return (isEmpty(parameters) && afterUnrecorded(state, name)) || rule(state, parameters, command.id);
 }
