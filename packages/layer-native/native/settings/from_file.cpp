@@ -61,23 +61,39 @@ std::string_view ValueOf(std::string_view text) {
   return value;
 }
 
+void AddLinesOf(std::string_view layer, const std::string& text, const std::string& path, Entries& entries) {
+  const std::vector<std::string_view> lines = Split(text, std::string_view("\r\n\0", 3));
+  const std::string prefix = std::string(layer) + ".";
+  // A later line beats an earlier one.
+  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+    const size_t equals = line->find('=');
+    if (equals == line->npos || Lower(line->substr(0, prefix.size())) != prefix) continue;
+    const std::string_view key = Trim(line->substr(prefix.size(), equals - prefix.size()));
+    entries.push_back({Lower(key), std::string(ValueOf(line->substr(equals + 1))), path});
+  }
+}
+
 }  // namespace
 
 Entries ParseSettingsFile(std::string_view bytes, const std::string& path) {
   const std::string text = DecodeFile(bytes);
-  const std::vector<std::string_view> lines = Split(text, std::string_view("\r\n\0", 3));
   Entries entries;
-  for (std::string_view layer : kLayerNames) {
-    const std::string prefix = std::string(layer) + ".";
-    // A later line beats an earlier one.
-    for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-      const size_t equals = line->find('=');
-      if (equals == line->npos || Lower(line->substr(0, prefix.size())) != prefix) continue;
-      const std::string_view key = Trim(line->substr(prefix.size(), equals - prefix.size()));
-      entries.push_back({Lower(key), std::string(ValueOf(line->substr(equals + 1))), path});
-    }
-  }
+  for (std::string_view layer : kLayerNames) AddLinesOf(layer, text, path, entries);
   return entries;
+}
+
+std::string OtherLayersSetting(std::string_view layer, std::string_view key) {
+  Entries entries;
+  for (const std::string& path : Candidates()) {
+    const std::optional<std::string> bytes = ReadStart(path);
+    if (!bytes) continue;
+    AddLinesOf(layer, DecodeFile(*bytes), path, entries);
+    break;
+  }
+  for (const Entry& entry : entries) {
+    if (entry.key == key) return entry.value;
+  }
+  return "";
 }
 
 Entries FromSettingsFile(std::vector<std::string>& problems) {

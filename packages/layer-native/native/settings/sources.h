@@ -21,6 +21,9 @@ Entries FromEnvironment();
 Entries FromSettingsFile(std::vector<std::string>& problems);
 Entries FromCreateInfo(const VkInstanceCreateInfo* create_info);
 
+// What vk_layer_settings.txt sets for another layer, or "".
+std::string OtherLayersSetting(std::string_view layer, std::string_view key);
+
 // The lines of a vk_layer_settings.txt that are meant for this layer.
 Entries ParseSettingsFile(std::string_view bytes, const std::string& path);
 
