@@ -108,6 +108,12 @@ function judgeStall(examination: Examination, where: string | undefined): Judgem
       `thread ${thread.threadId} was stuck in ${thread.call}${time} with no GPU work outstanding`,
     );
   }
+  if (situation === 'unstated' && thread?.semaphores.length === 0) {
+    return judge(
+      'unknown',
+      `thread ${thread.threadId} was waiting for something that the dump does not name`,
+    );
+  }
   if (situation === 'unstated' && device.queues.length === 0)
     return judge('unknown', 'the dump lists no queue');
   return judge('idle', 'no GPU work was outstanding');

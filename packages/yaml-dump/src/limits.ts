@@ -20,7 +20,7 @@ export const dumpLimits: {
   values: 25_000_000,
   nesting: 128,
   aliasedValues: 250_000,
-  unusualCharacters: 8 * MiB,
+  unusualCharacters: 2 * MiB,
 });
 
 export function mebibytes(bytes: number): string {

@@ -54,14 +54,14 @@ function edit(text: string, [kind, where, other, piece]: Edit): string {
   const lines = text.split('\n');
   const [at, from] = [where % lines.length, other % lines.length];
   const column = other % (lines[at].length + 1);
-  const valueOf = (line: string) => line.replace(/^.*?:/, '');
+  const afterKey = (line: string) => line.replace(/^.*?:/, '');
   const changed = [
     () => [],
     () => [lines[at], lines[from]],
     () => [lines[at].slice(0, column) + piece + lines[at].slice(column)],
     () => [lines[at].slice(0, column) + lines[at].slice(column + 1)],
     () => [lines[at].replace(/: .*/, () => `: ${piece}`)],
-    () => [lines[at].replace(/:.*/, () => `:${valueOf(lines[from])}`)],
+    () => [lines[at].replace(/:.*/, () => `:${afterKey(lines[from])}`)],
     () => [lines[at].replace(/\w+:/, () => `${piece}:`)],
   ][kind]();
   return lines.toSpliced(at, 1, ...changed).join('\n');
@@ -126,6 +126,10 @@ describe('the quick parser and the yaml library', () => {
       expect(parseYaml(text)).toHaveProperty('root', expected);
     };
     fc.assert(fc.property(written, agree), runs(500));
+  });
+
+  it('agree where a value is followed by an entry that is indented too far', () => {
+    expect(parseYaml('a: b\n  : c\n')).not.toEqual({ root: { a: 'b' }, end: 11 });
   });
 
   it('agree on damaged text that both accept', () => {

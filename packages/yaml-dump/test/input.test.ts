@@ -191,7 +191,7 @@ describe('limits', () => {
     ['nested brackets after an anchor', () => withExtra(`x: &a ${'['.repeat(100_000)}`), '128 levels'],
     ['an alias inside its anchor', () => withExtra('x: &a [*a]'), '128 levels'],
     ['a billion laughs', () => withExtra(['l0: &l0 ha', ...laughs].join('\n')), 'Aliases stand for'],
-    ['a large file with anchors', () => withExtra(`x: &a ${'y'.repeat(9 << 20)}`), '8 MiB'],
+    ['a large file with anchors', () => withExtra(`x: &a ${'y'.repeat(3 << 20)}`), '2 MiB'],
   ])('refuse %s', (_, make, words) => {
     expect(errorOf(make())).toMatchObject({ kind: 'limit', message: expect.stringContaining(words) });
   });

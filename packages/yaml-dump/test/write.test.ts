@@ -199,6 +199,16 @@ it('keeps a deadlock across queues, whose signals come from submissions that hav
   expect(read(writeDump(crash)).devices[0].hostWaits).toEqual(hostWaits);
 });
 
+it('does not pass for idle while a thread waits for a fence that nothing will signal', () => {
+  const hostWaits = [b.hostWait({ call: 'vkWaitForFences', fences: [{ fence: b.object('VkFence') }] })];
+  const text = writeDump(b.crash([b.device([b.queue([])], { hostWaits })]));
+  expect(check(text)).toEqual([]);
+  expect(diagnose(read(text)).verdict).toMatchObject({
+    kind: 'unknown',
+    summary: expect.stringContaining('100 was waiting'),
+  });
+});
+
 it('writes a long buffer in chunks of whole lines, with numbers that do not wrap', () => {
   const long = b.execution([cmd.begin(), ...dispatches(70_000), cmd.end()], b.inFlight(9, 10));
   const crash = b.crash([b.device([b.queue([b.submission([long])])], { vendorId: 0x10de })]);

@@ -219,11 +219,12 @@ function readSemaphore(entry: Entry<DumpSemaphore>): SemaphoreOperation | undefi
 }
 
 export function readHostWait(entry: Entry<DumpWaitingThread>): HostWait {
+  const semaphores = entry.each('WaitSemaphores', semaphoreKeys, readSemaphore);
   return {
     threadId: entry.number('TID') ?? 0,
-    call: 'vkWaitSemaphores',
+    call: semaphores.length > 0 ? 'vkWaitSemaphores' : 'an unknown call',
     mode: entry.word('waitType', ['WaitForAll', 'WaitForAny']) === 'WaitForAny' ? 'any' : 'all',
-    semaphores: entry.each('WaitSemaphores', semaphoreKeys, readSemaphore),
+    semaphores,
     fences: [],
     queues: [],
   };

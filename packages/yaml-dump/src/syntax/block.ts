@@ -214,7 +214,8 @@ class BlockParser {
     if (known !== undefined) return known;
     const place = { builder: this.builder, offset: start - key.length, depth: depth - 1 };
     const entry = parseWithLibrary(source, place);
-    const value = isMapping(entry) ? (entry._ ?? null) : null;
+    if (!isMapping(entry) || Object.keys(entry).length > 1) throw new Unusual(start);
+    const value = entry._ ?? null;
     if (typeof value === 'string') this.delegated.set(source, value);
     return value;
   }

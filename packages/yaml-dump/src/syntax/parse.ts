@@ -17,7 +17,7 @@ export function parseYaml(text: string): Parsed | Refusal {
   const isUnusual = quick instanceof Unusual;
   // Most failures are a dump cut off in its last line, which the library would only confirm, slowly.
   if (!isUnusual && isOnLastLine(text, quick.offset ?? 0)) return quick;
-  if (!isUnusual && text.length > dumpLimits.unusualCharacters / 8) return quick;
+  if (!isUnusual && text.length > dumpLimits.unusualCharacters / 4) return quick;
   const full = attempt(() => ({ root: parseWithLibrary(text), end: text.length }));
   return full instanceof Refusal && !isUnusual ? quick : full;
 }

@@ -80,7 +80,7 @@ function* deviceLines(
     extensions: device.extensions.map(scalar),
     DeviceFaultInfo: fault && faultBlock(fault, device.addressRanges, options.vendorBinaryFile),
     Queues: queues.map(({ queue }) => queueBlock(queue, selection.submissionCount(queue))),
-    WaitingThreads: unlessEmpty(threadBlocks(device.hostWaits, crash.process?.id ?? 0)),
+    WaitingThreads: unlessEmpty(threadBlocks(device, crash.process?.id ?? 0)),
   };
   yield mappingLines({ Device: block }, '');
   // What was cut off before its command buffers must not come out as a whole dump with none.

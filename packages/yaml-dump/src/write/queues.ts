@@ -1,4 +1,4 @@
-import type { Batch, HostWait, Queue, SemaphoreOperation, Submission } from '@cdl/core';
+import type { Batch, Device, Queue, SemaphoreOperation, Submission } from '@cdl/core';
 import { hasStarted } from '../read/progress';
 import type { DumpQueue, DumpSemaphore, DumpSubmit, DumpSubmitInfo, DumpWaitingThread } from '../schema';
 import { bufferStates } from '../spellings';
@@ -66,10 +66,11 @@ function waitBlock(wait: SemaphoreOperation): Fields<DumpSemaphore> {
   return { ...semaphoreBlock(wait), lastValue: wait.external && isUnmet(wait) ? undefined : wait.current };
 }
 
-/** A dump has keys only for threads that wait on semaphores. */
-export function threadBlocks(waits: readonly HostWait[], processId: number): Fields<DumpWaitingThread>[] {
-  return waits
-    .filter(({ semaphores }) => semaphores.length > 0)
+/** A dump has keys only for semaphores. Other waits are listed, bare, where the device would else pass for idle. */
+export function threadBlocks({ hostWaits, queues }: Device, processId: number): Fields<DumpWaitingThread>[] {
+  const hasWork = queues.some(({ submitted, completed }) => submitted > completed);
+  return hostWaits
+    .filter(({ semaphores }) => semaphores.length > 0 || !hasWork)
     .map(({ threadId, mode, semaphores }) => ({
       PID: processId,
       TID: threadId,
