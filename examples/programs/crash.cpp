@@ -31,6 +31,24 @@ static void writeThroughBadAddress() {
   gpu.finish(commands);
 }
 
+// The memory is large so that freeing it gives it back to the system.
+static void copyToFreedMemory() {
+  Gpu gpu;
+  Buffer staging = gpu.buffer("staging", 4096);
+  Buffer targets[] = {gpu.buffer("meshes", 4096), gpu.buffer("terrain", 64 << 20),
+                      gpu.buffer("lights", 4096)};
+  VkCommandBuffer commands = gpu.begin("uploads");
+  for (const Buffer& target : targets) {
+    VkBufferCopy region{0, target.size / 2, 1024};
+    vkCmdCopyBuffer(commands, staging.handle, target.handle, 1, &region);
+  }
+  CHECK(vkEndCommandBuffer(commands));
+  // The driver's threads start, and map memory of their own, at the first submission.
+  gpu.submitAndWait(commands);
+  gpu.destroy(targets[1].memory);
+  gpu.submitAndWait(commands);
+}
+
 static void onSegmentationFault(int) {
   const char message[] = "the program's own crash handler ran\n";
   _exit(write(STDOUT_FILENO, message, sizeof message - 1) > 0 ? 42 : 43);
@@ -82,6 +100,7 @@ int main(int argc, char** argv) {
       argc, argv,
       {{"bad-address", "the seventh of ten dispatches writes through a bad buffer address",
         writeThroughBadAddress},
+       {"freed-memory", "the second of three copies writes to memory that was freed", copyToFreedMemory},
        {"abort", "abort() during an endless dispatch [--label TEXT]", [] { whileBusy(std::abort); }},
        {"await-kill", "prints its process id during an endless dispatch, for you to kill or dump",
         [] { whileBusy(awaitKill); }},

@@ -4,8 +4,39 @@
 
 using namespace example;
 
+// Points the blur's descriptor at its buffer again, by way of a decoy that is then destroyed.
+static void rewriteSet(Gpu& gpu, const Blur& blur) {
+  Buffer decoy = gpu.buffer("decoy", 4096);
+  auto copyFrom = [&](const Buffer& buffer) {
+    VkCopyDescriptorSet copy{.sType = VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET,
+                             .srcSet = createSet(gpu, blur.layout, "source", buffer),
+                             .dstSet = blur.set,
+                             .descriptorCount = 1};
+    vkUpdateDescriptorSets(gpu.device, 0, nullptr, 1, &copy);
+  };
+  copyFrom(decoy);
+  if (flag("--by-copy")) {
+    copyFrom(blur.pixels);
+  } else {
+    VkDescriptorUpdateTemplateEntry entry{.descriptorCount = 1,
+                                          .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER};
+    VkDescriptorUpdateTemplateCreateInfo info{
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO,
+        .descriptorUpdateEntryCount = 1,
+        .pDescriptorUpdateEntries = &entry,
+        .descriptorSetLayout = blur.layout.set};
+    VkDescriptorUpdateTemplate update;
+    CHECK(vkCreateDescriptorUpdateTemplate(gpu.device, &info, nullptr, &update));
+    VkDescriptorBufferInfo range{blur.pixels.handle, 0, VK_WHOLE_SIZE};
+    vkUpdateDescriptorSetWithTemplate(gpu.device, blur.set, update, &range);
+    vkDestroyDescriptorUpdateTemplate(gpu.device, update, nullptr);
+  }
+  gpu.destroy(decoy.handle);
+}
+
 struct StuckFrame {
   StuckFrame() {
+    if (flag("--by-copy") || flag("--by-template")) rewriteSet(gpu, blur);
     *reinterpret_cast<VkDispatchIndirectCommand*>(size.words) = {4242, 1024, 1};
     blur.bind(commands);
     vkCmdPushConstants(commands, blur.layout.pipeline, VK_SHADER_STAGE_ALL, 0, sizeof kEndlessLoop,
@@ -101,7 +132,9 @@ static void resetInGoodTime() {
 int main(int argc, char** argv) {
   return runScenario(
       argc, argv,
-      {{"descriptor", "destroys the buffer behind the descriptor set of a hung dispatch", destroyBehindSet},
+      {{"descriptor",
+        "destroys the buffer behind the descriptor set of a hung dispatch [--by-copy | --by-template]",
+        destroyBehindSet},
        {"parameter", "destroys the indirect buffer of a hung dispatch", destroyParameter},
        {"reset", "resets a command buffer that is running", resetInUse},
        {"free", "frees a command buffer that is running", freeInUse},

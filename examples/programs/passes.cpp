@@ -1,6 +1,7 @@
 // Render passes of many shapes, for `cdl run --precise`. Each draws six triangles and prints a hash of the
 // pixels. With --hang, a second frame follows in which the fourth draw never ends.
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 #include "graphics.h"
@@ -11,7 +12,7 @@ using namespace example;
 namespace {
 
 enum class Api { kDynamic, kClassic };
-enum class Twist { kNone, kMultisampled, kQuery, kSecondary, kSuspended, kSubpasses };
+enum class Twist { kNone, kMultisampled, kImageless, kMidClear, kQuery, kSecondary, kSuspended, kSubpasses };
 
 constexpr VkImageLayout kAttachment = VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL;
 constexpr VkImageLayout kReadable = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
@@ -88,6 +89,11 @@ class Pass {
       vkCmdEndRendering(commands);
       begin(commands, VK_RENDERING_RESUMING_BIT);
     }
+    if (twist_ == Twist::kMidClear) {
+      VkClearAttachment depth{VK_IMAGE_ASPECT_DEPTH_BIT, 0, kClears[1]};
+      VkClearRect leftHalf{{{0, 0}, {kArea.extent.width / 2, kArea.extent.height}}, 0, 1};
+      vkCmdClearAttachments(commands, 1, &depth, 1, &leftHalf);
+    }
     vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, secondPipeline_);
     gpu_.beginLabel(commands, "foliage");
     if (twist_ == Twist::kQuery) vkCmdBeginQuery(commands, queries_, 0, 0);
@@ -102,7 +108,13 @@ class Pass {
   void begin(VkCommandBuffer commands, VkRenderingFlags flags) const {
     bool secondary = twist_ == Twist::kSecondary;
     if (api_ == Api::kClassic) {
+      VkImageView views[] = {color_.view, depth_.view};
+      VkRenderPassAttachmentBeginInfo attachments{
+          .sType = VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO,
+          .attachmentCount = 2,
+          .pAttachments = views};
       VkRenderPassBeginInfo info{.sType = VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
+                                 .pNext = twist_ == Twist::kImageless ? &attachments : nullptr,
                                  .renderPass = renderPass_,
                                  .framebuffer = framebuffer_,
                                  .renderArea = kArea,
@@ -197,15 +209,37 @@ class Pass {
                                 .dependencyCount = 2 + last,
                                 .pDependencies = dependencies};
     CHECK(vkCreateRenderPass(gpu_.device, &info, nullptr, &renderPass_));
+    createFramebuffer(info.attachmentCount);
+  }
 
+  void createFramebuffer(uint32_t attachmentCount) {
     VkImageView views[] = {color_.view, depth_.view, result_.view};
     VkFramebufferCreateInfo framebuffer{.sType = VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
                                         .renderPass = gpu_.own(renderPass_, vkDestroyRenderPass),
-                                        .attachmentCount = info.attachmentCount,
+                                        .attachmentCount = attachmentCount,
                                         .pAttachments = views,
                                         .width = kArea.extent.width,
                                         .height = kArea.extent.height,
                                         .layers = 1};
+    auto describe = [](const Image& image, const VkFormat& format) {
+      return VkFramebufferAttachmentImageInfo{.sType = VK_STRUCTURE_TYPE_FRAMEBUFFER_ATTACHMENT_IMAGE_INFO,
+                                              .usage = image.usage,
+                                              .width = kArea.extent.width,
+                                              .height = kArea.extent.height,
+                                              .layerCount = 1,
+                                              .viewFormatCount = 1,
+                                              .pViewFormats = &format};
+    };
+    VkFramebufferAttachmentImageInfo images[] = {describe(color_, kColorFormat),
+                                                 describe(depth_, kDepthFormat)};
+    VkFramebufferAttachmentsCreateInfo imageless{
+        .sType = VK_STRUCTURE_TYPE_FRAMEBUFFER_ATTACHMENTS_CREATE_INFO,
+        .attachmentImageInfoCount = 2,
+        .pAttachmentImageInfos = images};
+    if (twist_ == Twist::kImageless) {
+      framebuffer.pNext = &imageless;
+      framebuffer.flags = VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
+    }
     CHECK(vkCreateFramebuffer(gpu_.device, &framebuffer, nullptr, &framebuffer_));
     gpu_.own(framebuffer_, vkDestroyFramebuffer);
   }
@@ -229,11 +263,14 @@ const struct {
   Twist twist;
 } kShapes[] = {{"dynamic", Api::kDynamic, Twist::kNone},
                {"dynamic-multisampled", Api::kDynamic, Twist::kMultisampled},
+               {"dynamic-clear", Api::kDynamic, Twist::kMidClear},
                {"dynamic-query", Api::kDynamic, Twist::kQuery},
                {"dynamic-secondary", Api::kDynamic, Twist::kSecondary},
                {"dynamic-suspended", Api::kDynamic, Twist::kSuspended},
                {"classic", Api::kClassic, Twist::kNone},
                {"classic-multisampled", Api::kClassic, Twist::kMultisampled},
+               {"classic-imageless", Api::kClassic, Twist::kImageless},
+               {"classic-clear", Api::kClassic, Twist::kMidClear},
                {"classic-query", Api::kClassic, Twist::kQuery},
                {"classic-secondary", Api::kClassic, Twist::kSecondary},
                {"classic-subpasses", Api::kClassic, Twist::kSubpasses}};
@@ -241,13 +278,18 @@ const struct {
 void render() {
   Gpu gpu;
   Scene scene(gpu);
+  bool found = false;
   for (const auto& shape : kShapes) {
     if (std::strcmp(option("--shape", shape.name), shape.name) != 0) continue;
+    found = true;
     Pass pass(scene, shape.api, shape.twist);
     pass.render(false);
     pass.print(shape.name);
     if (flag("--hang")) pass.render(true);
   }
+  if (found) return;
+  std::fprintf(stderr, "There is no such shape; run without --shape to see them all\n");
+  std::exit(2);
 }
 
 }  // namespace

@@ -27,6 +27,17 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(existsSync(join(dirname(capture), 'cdl_dump.yaml'))).toBe(true);
   });
 
+  test('a segmentation fault in a copy names it, and the memory that was freed', async () => {
+    const { json } = await die(driver, 'crash freed-memory');
+    expect(json.context.trigger.signal).toBe('SIGSEGV');
+    expect(json.suspects).toMatchObject([
+      { name: 'vkCmdCopyBuffer', id: 3, parameters: { dstBuffer: { name: 'terrain' } }, pipeline: null },
+    ]);
+    expect(json.findings.filter(({ severity }) => severity === 'error')).toMatchObject([
+      { suspect: 0, message: expect.stringMatching(/"terrain".*memory.*freed/) },
+    ]);
+  });
+
   test('abort', async () => {
     const { status, json } = await die(driver, 'crash abort');
     expect(status).toBe(134);

@@ -49,3 +49,11 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(problems(json)).toEqual([]);
   });
 });
+
+test.each(['--by-copy', '--by-template'])(
+  'a descriptor written %s is followed, and what it replaced is not',
+  async (how) => {
+    const { json } = await hang('swiftshader', `misuse descriptor ${how}`);
+    expect(problems(json)).toMatchObject([{ suspect: 0, objects: [{ name: 'pixels', destroyed: true }] }]);
+  },
+);

@@ -14,7 +14,7 @@ describe.each(realDrivers)('--precise on %s', (driver) => {
   test('gives the same pixels and valid usage for every shape of pass, as the default mode does', async () => {
     const [program] = await commandOf('passes');
     const bare = (await runOk(program, [], { env: machine(driver).env })).stdout;
-    expect(bare.match(/, \d{3} edges$/gm)).toHaveLength(10);
+    expect(bare.match(/, \d{3} edges$/gm)).toHaveLength(13);
     for (const mode of [flags, []]) {
       const checker = validation();
       const { stdout } = await survive(driver, 'passes', { flags: mode, env: checker.env });
@@ -23,7 +23,7 @@ describe.each(realDrivers)('--precise on %s', (driver) => {
     }
   });
 
-  test.each(['dynamic', 'dynamic-multisampled', 'classic', 'classic-multisampled'])(
+  test.each(['dynamic', 'dynamic-multisampled', 'classic', 'classic-multisampled', 'classic-imageless'])(
     'names the one draw of a %s pass',
     async (shape) => {
       const { json } = await hang(driver, `passes --hang --shape ${shape}`, { flags });

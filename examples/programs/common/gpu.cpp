@@ -119,6 +119,7 @@ void Gpu::createDevice(const GpuOptions& options) {
                                               .dynamicRendering = VK_TRUE};
   VkPhysicalDeviceVulkan12Features features12{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
                                               .pNext = &features13,
+                                              .imagelessFramebuffer = VK_TRUE,
                                               .timelineSemaphore = VK_TRUE,
                                               .bufferDeviceAddress = offered12.bufferDeviceAddress};
   VkPhysicalDeviceFeatures features{.fragmentStoresAndAtomics = offered.features.fragmentStoresAndAtomics};

@@ -15,7 +15,7 @@ Image createImage(Gpu& gpu, const char* name, VkFormat format, VkSampleCountFlag
                          .arrayLayers = 1,
                          .samples = samples,
                          .usage = usage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT};
-  Image image;
+  Image image{.usage = info.usage};
   CHECK(vkCreateImage(gpu.device, &info, nullptr, &image.handle));
   gpu.name(VK_OBJECT_TYPE_IMAGE, image.handle, name);
   VkMemoryRequirements requirements;

@@ -12,6 +12,7 @@ constexpr VkFormat kDepthFormat = VK_FORMAT_D32_SFLOAT;
 struct Image {
   VkImage handle;
   VkImageView view;
+  VkImageUsageFlags usage;
 };
 
 // An attachment the size of kArea, already in the layout VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL.
