@@ -4,7 +4,7 @@ import { driverEnv } from '../test/support/drivers';
 import { type Env, runOk } from '../test/support/process';
 import { sandbox } from '../test/support/sandbox';
 import { interleave, median } from './harness/measure';
-import { againstTarget, printTable, range } from './harness/table';
+import { againstTargetByRound, printTable, range } from './harness/table';
 import { type BenchOptions, benchProgram, noLayer, ours, peers, type Variant } from './harness/variants';
 
 const targetPercent = 3;
@@ -45,13 +45,16 @@ async function measureProgram(
   return variants.map((variant, index) => {
     const seconds = median(samples[index]);
     const percent = (seconds / base - 1) * 100;
+    const rounds = (samples[index] ?? []).map(
+      (each, round) => each <= (samples[0]?.[round] ?? 0) * (1 + targetPercent / 100),
+    );
     return [
       index === 0 ? title : '',
       variant.title,
       seconds.toFixed(3),
       range(samples[index] ?? [], 3),
       index === 0 ? '' : `${percent.toFixed(1)}%`,
-      variant === judged ? againstTarget(`${targetPercent}%`, percent <= targetPercent) : '',
+      variant === judged ? againstTargetByRound(`${targetPercent}%`, percent <= targetPercent, rounds) : '',
     ];
   });
 }

@@ -5,7 +5,7 @@ import { type DriverName, driverEnv } from '../test/support/drivers';
 import { start } from '../test/support/process';
 import { sandbox } from '../test/support/sandbox';
 import { figures, interleave, median } from './harness/measure';
-import { againstTarget, printTable, range } from './harness/table';
+import { againstTargetByRound, printTable, range } from './harness/table';
 import {
   type BenchOptions,
   benchProgram,
@@ -99,6 +99,9 @@ async function measureCase(item: Case, options: BenchOptions): Promise<string[][
     const [ns, nsWithReset] = [median(recording[index]), withReset[index] ?? Number.NaN];
     // Both must hold, so that no cost can hide in the reset.
     const met = judge(item, ns, base) && judge(item, nsWithReset, baseWithReset);
+    const rounds = (recording[index] ?? []).map((each, round) =>
+      judge(item, each, recording[0]?.[round] ?? 0),
+    );
     return [
       index === 0 ? item.title : '',
       variant.title,
@@ -107,7 +110,7 @@ async function measureCase(item: Case, options: BenchOptions): Promise<string[][
       index === 0 ? '' : (ns - base).toFixed(1),
       index === 0 ? '' : (ns / base).toFixed(2),
       nsWithReset.toFixed(1),
-      judged.includes(variant) ? againstTarget(target, met) : '',
+      judged.includes(variant) ? againstTargetByRound(target, met, rounds) : '',
     ];
   });
 }

@@ -1,6 +1,6 @@
 // vkQueueSubmit on the null driver, where all the time added is the layer's own (native/submit.cpp).
 import { figures, interleave, median } from './harness/measure';
-import { againstTarget, printTable } from './harness/table';
+import { againstTargetByRound, printTable } from './harness/table';
 import { type BenchOptions, noLayer, ours, peers } from './harness/variants';
 
 const targetNs = 2000;
@@ -26,13 +26,16 @@ export async function run(options: BenchOptions): Promise<void> {
       median(samples[index]?.map((sample) => sample[key]));
     for (const [index, variant] of variants.entries()) {
       const added = typical(index, 'cycleNs') - typical(0, 'cycleNs');
+      const rounds = (samples[index] ?? []).map(({ cycleNs }) => cycleNs - typical(0, 'cycleNs') <= targetNs);
       rows.push([
         index === 0 ? title : '',
         variant.title,
         typical(index, 'submitNs').toFixed(0),
         typical(index, 'cycleNs').toFixed(0),
         index === 0 ? '' : added.toFixed(0),
-        judged.includes(variant) ? againstTarget(`adds ${targetNs} ns`, added <= targetNs) : '',
+        judged.includes(variant)
+          ? againstTargetByRound(`adds ${targetNs} ns`, added <= targetNs, rounds)
+          : '',
       ]);
     }
   }

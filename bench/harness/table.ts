@@ -12,6 +12,11 @@ export function againstTarget(target: string, met: boolean): string {
   return `${target}: ${met ? 'met' : 'MISSED'}`;
 }
 
+/** The same for interleaved rounds, which disagree when the difference is within the machine's noise. */
+export function againstTargetByRound(target: string, met: boolean, rounds: readonly boolean[]): string {
+  return `${againstTarget(target, met)} (held in ${rounds.filter(Boolean).length} of ${rounds.length} rounds)`;
+}
+
 export function range(values: readonly number[], digits: number): string {
   return `${Math.min(...values).toFixed(digits)} to ${Math.max(...values).toFixed(digits)}`;
 }
