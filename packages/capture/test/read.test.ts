@@ -78,7 +78,7 @@ describe('bad input', () => {
   });
 
   it('says that a capture is cut off, wherever that is', () => {
-    for (let length = 8; length < good.length; length += 3) {
+    for (let length = 1; length < good.length; length += 3) {
       const result = readAll(good.slice(0, length));
       expect(
         result.match(

@@ -103,8 +103,11 @@ export function isCapture(bytes: Uint8Array): boolean {
   return MAGIC.every((byte, index) => bytes[index] === byte);
 }
 
+const isStartOfMagic = (bytes: Uint8Array): boolean =>
+  bytes.length > 0 && bytes.length < MAGIC.length && bytes.every((byte, index) => byte === MAGIC[index]);
+
 export function readHeader(bytes: Uint8Array): Result<Header, CaptureError> {
-  if (!isCapture(bytes)) {
+  if (!isCapture(bytes) && !isStartOfMagic(bytes)) {
     const text = String.fromCharCode(...bytes.subarray(0, 8));
     const message = /^.{1,3}CDL/s.test(text)
       ? 'This capture was changed as if it were text. Send it again as a binary file, or zipped.'

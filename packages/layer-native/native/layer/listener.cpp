@@ -1,14 +1,36 @@
 #include "layer/listener.h"
 
 #include <cstdio>
+#include <cstdlib>
 
 #include "layer/instance.h"
+#include "settings/sources.h"
+#include "settings/text.h"
 #include "util/chain.h"
 #include "util/text.h"
 
 namespace cdl {
 
 constexpr size_t kMessagesKept = 32, kMaxMessageSize = 4096, kUnboundKept = 4096;
+
+namespace {
+
+std::string ValidationSetting(const std::string& key) {
+  for (const char* prefix : {"VK_KHRONOS_VALIDATION_", "VK_VALIDATION_", "VK_LAYER_"}) {
+    if (const char* value = std::getenv((prefix + settings::Upper(key)).c_str())) return value;
+  }
+  return settings::OtherLayersSetting("khronos_validation", key);
+}
+
+// Unless it is given a debug_action, the validation layer logs only while there is no messenger. Ours is one,
+// so we log in its place. Returns where to, or "".
+std::string ValidationLogTarget() {
+  if (!ValidationSetting("debug_action").empty()) return "";
+  const std::string file = ValidationSetting("log_filename");
+  return file.empty() ? "stdout" : file;
+}
+
+}  // namespace
 
 VkDebugUtilsMessengerEXT Listener::Create(VkFlags severities, VkFlags types) {
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
@@ -24,6 +46,7 @@ VkDebugUtilsMessengerEXT Listener::Create(VkFlags severities, VkFlags types) {
 }
 
 void Listener::Start() {
+  validation_log_ = ValidationLogTarget();
   for_messages_ =
       Create(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
              VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT);
@@ -63,12 +86,18 @@ VkBool32 Listener::Hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
 
 void Listener::KeepMessage(bool is_error, VkFlags types, const VkDebugUtilsMessengerCallbackDataEXT& data) {
   const std::string_view id = OrEmpty(data.pMessageIdName), text = OrEmpty(data.pMessage);
-  // The validation layer prints to standard output only while there is no messenger, and ours is one.
+
   const bool from_validation =
       (types & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT) && id != "Loader Message";
-  if (from_validation && !instance_.log->HasListeners()) {
-    std::printf("Validation %s: [ %s ] %s\n", is_error ? "Error" : "Warning", id.data(), text.data());
-    std::fflush(stdout);
+  if (from_validation && !validation_log_.empty() && !instance_.log->HasListeners()) {
+    const std::string line = std::string(is_error ? "Validation Error: [ " : "Validation Warning: [ ") +
+                             id.data() + " ] " + text.data() + "\n";
+    if (validation_log_ == "stdout") {
+      std::fputs(line.c_str(), stdout);
+      std::fflush(stdout);
+    } else {
+      os::AppendToFile(validation_log_, line);
+    }
   }
   Json json;
   json.Text("severity", is_error ? "error" : "warning").Text("id", id);

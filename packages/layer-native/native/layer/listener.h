@@ -35,6 +35,8 @@ class Listener {
   Instance& instance_;
   VkDebugUtilsMessengerEXT for_messages_ = VK_NULL_HANDLE, for_addresses_ = VK_NULL_HANDLE;
 
+  std::string validation_log_;
+
   std::mutex mutex_;
   int devices_ = 0;
   std::deque<Entry> messages_, unbound_;

@@ -191,8 +191,7 @@ CreateDeferredOperationKHR(VkDevice handle, const VkAllocationCallbacks* allocat
   return result;
 }
 
-// vkDeferredOperationJoinKHR and vkGetDeferredOperationResultKHR: with either, success means that it has
-// ended.
+// vkDeferredOperationJoinKHR and vkGetDeferredOperationResultKHR.
 template <Slot kSlot>
 CDL_HOOK(VkResult)
 AwaitDeferred(VkDevice handle, VkDeferredOperationKHR operation) noexcept {

@@ -42,9 +42,9 @@ class Builder {
       json_.Number("fence", named->id);
     }
     if (submission_->fence) submission_->fence_generation = submission_->fence->generation;
-    json_.Number("sequence", submission_->sequence)
-        .Text("call", kSlotNames[call])
-        .Wide("at", device.process.Moment());
+    const uint64_t now = device.process.Moment();
+    Release(device.journal.header().elapsed_ms, now >> 28);
+    json_.Number("sequence", submission_->sequence).Text("call", kSlotNames[call]).Wide("at", now);
     DescribeLabels(json_, "queueLabels", queue.labels);
     DescribeLabels(json_, "insertedLabels", queue.inserted_labels);
     DescribeLabels(json_, "openLabels", queue.command_buffer_labels);
