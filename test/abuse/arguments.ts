@@ -33,6 +33,14 @@ const descriptorArrays: Readonly<Record<string, RegExp>> = {
   pTexelBufferView: /TEXEL_BUFFER/,
 };
 
+/** With other values, the rest of a secondary's inheritance info would be ignored. */
+const pinned: Readonly<Record<string, bigint>> = {
+  'VkCommandBufferBeginInfo.flags': 2n,
+  'VkCommandBufferInheritanceInfo.renderPass': 0n,
+  'VkCommandBufferInheritanceViewportScissorInfoNV.viewportScissor2D': 1n,
+  'VkCommandBufferInheritanceViewportScissorInfoNV.viewportDepthCount': 2n,
+};
+
 export class ArgumentMaker {
   /** With it, no pointer is null, no array is empty and each chain holds every structure that may be in it. */
   full = true;
@@ -99,28 +107,33 @@ export class ArgumentMaker {
       place.block.integer(place.offset, size, bits);
       return kind.startsWith('i') ? BigInt.asIntN(8 * size, bits) : BigInt.asUintN(8 * size, bits);
     };
+    const given = typeof forced === 'bigint' ? forced : undefined;
     if (kind === 'f32') {
       const float = (this.random.below(4001) - 2000) / 4;
       place.block.bytes.writeFloatLE(float, place.offset);
       return float;
     }
-    if (kind === 'bool') return write(BigInt(this.random.below(2))) === 1n;
+    if (kind === 'bool') return write(given ?? BigInt(this.random.below(2))) === 1n;
     if (kind === 'address') return { $type: 'address', value: write(this.random.bits()) };
     if (/^[ui]\d+$/.test(kind)) {
-      const integer = write(typeof forced === 'bigint' ? forced : this.random.bits());
+      const integer = write(given ?? this.random.bits());
       return size === 8 ? integer : Number(integer);
     }
 
     const { category } = resolveType(this.registry, kind).type;
-    if (category === 'bitmask') return { $type: 'flags', bits: write(this.random.bits()) };
+    if (category === 'bitmask') return { $type: 'flags', bits: write(given ?? this.random.bits()) };
     if (category === 'handle') {
-      const real = this.handles[kind as keyof RealHandles];
+      const real = given ?? this.handles[kind as keyof RealHandles];
       const handle = write(real ?? (this.sometimes() ? 0n : this.random.bits()));
       return handle ? { $type: 'object', type: kind, handle } : null;
     }
     const enumerants = [...(this.registry.enums.get(kind) ?? [])];
-    if (enumerants.length === 0) return Number(write(0n));
-    const [name, bits] = enumerants.find(([each]) => each === forced) ?? this.random.pick(enumerants);
+    const chosen = forced
+      ? enumerants.find(([each]) => each === forced)
+      : enumerants.length && this.random.pick(enumerants);
+    // A value that the registry has no name for stays a number.
+    if (!chosen) return Number(write(1_999_998_000n));
+    const [name, bits] = chosen;
     write(bits);
     return name;
   }
@@ -179,7 +192,7 @@ export class ArgumentMaker {
     if (counted)
       return BigInt(this.sometimes() ? 0 : 1 + this.random.below(counted.type === 'void' ? 100 : 3));
     if (strided) return BigInt(this.sizeOf(strided.type) + 4 * this.random.below(3));
-    if (!selected) return member.attributes.values;
+    if (!selected) return member.attributes.values ?? pinned[`${this.open.at(-1)}.${member.name}`];
     const arms = this.aggregateOf(selected.type)?.members ?? [];
     return this.random.pick(arms.flatMap(({ attributes }) => attributes.selection?.split(',') ?? []));
   }
@@ -233,7 +246,8 @@ export class ArgumentMaker {
     return [block, Array.from({ length }, (_, index) => this.value(type, { block, offset: index * stride }))];
   }
 
-  private lengthOf({ attributes }: Declaration, siblings: Values): number | undefined {
+  private lengthOf({ name, attributes }: Declaration, siblings: Values): number | undefined {
+    if (name === 'pViewportDepths') return Number(siblings.viewportDepthCount);
     const text = attributes.altlen ?? attributes.len?.split(',')[0];
     if (text === '(samples + 31) / 32') return siblings.samples === 'VK_SAMPLE_COUNT_64_BIT' ? 2 : 1;
     const length = text === undefined ? undefined : Number(siblings[text] ?? text);

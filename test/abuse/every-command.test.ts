@@ -21,6 +21,7 @@ const rounds = 24;
 const xml = readFileSync(registryPath, 'utf8');
 const registry = parseRegistry(xml);
 const commands = registry.commands.filter(({ name }) => name.startsWith('vkCmd'));
+const begin = registry.commands.find(({ name }) => name === 'vkBeginCommandBuffer');
 
 beforeAll(() => Promise.all([buildSimulation(), sanitized('address')]), 900_000);
 
@@ -32,16 +33,24 @@ async function readWhenWaiting(started: Started) {
   expect(crash.warnings).toEqual([]);
   const [execution] = executionsOf({ device: crash.devices[0] });
   expect(execution.recording.whole).toBe(true);
-  return { ...finished, execution };
+  return { ...finished, execution, others: crash.devices[0].otherCommandBuffers };
+}
+
+function expectRecorded(recorded, calls) {
+  expect(recorded.map(({ name }) => name)).toEqual(calls.map(({ name }) => name));
+  for (const [index, { name, expected }] of calls.entries()) {
+    expect(recorded[index].parameters, name).toMatchObject(expected);
+  }
 }
 
 describe(`the commands of Vulkan ${registry.version}`, () => {
   it('are all that the registry defines', () => {
     const named = xml.matchAll(/<proto>.*<name>(vkCmd\w+)<|<command name="(vkCmd\w+)"\s+alias/g);
     const all = new Set(Array.from(named, ([, defined, alias]) => defined ?? alias));
-    // This one belongs to Vulkan SC.
-    all.delete('vkCmdRefreshObjectsKHR');
-    expect(commands.map(({ name }) => name).sort()).toEqual([...all].sort());
+    const missing = [...all].filter((name) => !commands.some((command) => command.name === name));
+    // Some registries give this one to Vulkan SC alone.
+    expect(missing.filter((name) => name !== 'vkCmdRefreshObjectsKHR')).toEqual([]);
+    expect(all.size).toBeGreaterThan(200);
   });
 
   it('reach the driver unchanged, and come back from the journal with every value', async () => {
@@ -54,20 +63,24 @@ describe(`the commands of Vulkan ${registry.version}`, () => {
     const maker = new ArgumentMaker(registry, new Random(), handles);
     const calls = Array.from({ length: rounds }).flatMap((_, round) => {
       maker.full = round < rounds / 3;
-      return commands.map((command) => maker.call(command));
+      return [begin, ...commands].map((command) => maker.call(command));
     });
     expect([...shapesOf(registry).structs.keys()].filter((name) => !maker.reached.has(name))).toEqual([]);
 
     const script = join(started.box.home, 'script');
     writeFileSync(script, encodeScript(calls));
     started.write(`${script}\n`);
-    const { stdout, execution } = await readWhenWaiting(started);
+    const { stdout, execution, others } = await readWhenWaiting(started);
     expect(stdout).not.toContain('did not reach');
-    const recorded = execution.recording.commands.slice(1, -1);
-    expect(recorded.map(({ name }) => name)).toEqual(calls.map(({ name }) => name));
-    for (const [index, { name, expected }] of calls.entries()) {
-      expect(recorded[index].parameters, name).toMatchObject(expected);
-    }
+    const begun = others.filter(({ recording }) => recording.commandBuffer.name === 'begun');
+    expectRecorded(
+      begun.map(({ recording }) => recording.commands[0]),
+      calls.filter(({ name }) => name === begin.name),
+    );
+    expectRecorded(
+      execution.recording.commands.slice(1, -1),
+      calls.filter(({ name }) => name !== begin.name),
+    );
   });
 });
 

@@ -8,6 +8,7 @@ import {
   runs,
   suspectsOf,
 } from '../simulated/simulate';
+import { newLoaderEnv } from '../support';
 import { sanitized } from './sanitizers';
 
 const rounds = Number(process.env.CDL_TEST_ROUNDS ?? 3);
@@ -21,7 +22,9 @@ describe.each(['plain', 'address', 'thread'])('the %s build', (build) => {
   let base = {};
   beforeAll(async () => {
     await buildSimulation();
-    base = { quirks: ['async'], ...(build === 'plain' ? {} : await sanitized(build)) };
+    const { library, env } = build === 'plain' ? {} : await sanitized(build);
+    // Loader 1.3.239 crashes when an object is named while another thread destroys an instance.
+    base = { quirks: ['async'], library, env: { ...env, ...newLoaderEnv() } };
   }, 900_000);
 
   it.each(Object.keys(gpus))('bears many threads, stalls and losses with %s', async (gpu) => {
@@ -57,18 +60,26 @@ describe.each(['plain', 'address', 'thread'])('the %s build', (build) => {
     },
   );
 
-  // A sanitizer's own locks are not safe across a fork while other threads allocate.
-  const forks = build === 'plain' ? ['--threads 4', '--child-uses-vulkan'] : ['--child-uses-vulkan'];
+  // A sanitizer's own locks are not safe across a fork while other threads allocate, and ThreadSanitizer lets no
+  // child start a thread.
+  const forks = {
+    plain: ['--threads 4', '--child-uses-vulkan'],
+    address: ['--child-uses-vulkan'],
+    thread: ['--threads 0'],
+  }[build];
   it.each(forks)('keeps the journal of a program that forks: %s', async (args) => {
     const started = await launch(`stress fork ${args}`, { ...base, offers: ['import'] });
     await started.waitFor(/^forked/m);
-    expect(started.box.journals()).toEqual([expect.stringContaining(`-${started.pid}-`)]);
+    const journals = started.box.journals();
     started.write('\n');
     const finished = await started.finished;
     expect(finished.status, finished.stderr).toBe(0);
     expect(complaints(finished)).toEqual([]);
-    expect(finished.stdout.match(/child ended with \d+/g)).toEqual(Array(6).fill('child ended with 0'));
+    expect(finished.stdout.match(/child ended with \d+/g), finished.stderr).toEqual(
+      Array(6).fill('child ended with 0'),
+    );
 
+    expect(journals).toEqual([expect.stringContaining(`-${started.pid}-`)]);
     const diagnoses = started.saved().map(diagnoseFile);
     const owners = args.includes('child') ? ['child', 'parent'] : ['parent'];
     expect(diagnoses.map(suspectsOf)).toEqual(owners.map((owner) => [guiltyDispatch(owner)]));

@@ -233,7 +233,11 @@ describe.concurrent('the diagnosis', () => {
     });
     expect(suspectsOf(result)).toEqual([guiltyDispatch()]);
     expect(result.findings.filter(({ analyzer }) => analyzer === 'destroyed-objects')).toMatchObject([
-      { severity: 'error', message: expect.stringContaining('light list'), objects: [{ name: 'lights' }] },
+      {
+        severity: 'error',
+        message: expect.stringContaining('set 0, binding 0'),
+        objects: [{ name: 'lights' }],
+      },
     ]);
   });
 

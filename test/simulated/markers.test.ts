@@ -32,6 +32,24 @@ describe.concurrent('the choice of markers', () => {
     expect(result.warnings).toEqual(lacking);
   });
 
+  it('is none, with a note, on a group of GPUs that would all write to one place', async () => {
+    const result = await loses('placement group --cue lose', { offers: ['amd'], quirks: ['two-gpus'] });
+    expect(result.context.markers).toBe('none');
+    expect(result.warnings).toEqual([expect.stringContaining('group')]);
+    expect(result.suspects.map(({ command }) => command.parameters.groupCountX)).toEqual([
+      1,
+      4242,
+      undefined,
+    ]);
+  });
+
+  it.each([[['amd', 'coherent', 'import', 'faultKhr']], [['nv', 'faultExt']]])(
+    'gives the program no function of %j, which only the layer enabled',
+    async (offers) => {
+      expect((await runs('objects functions', { offers })).stdout).toBe('vkCmdDispatch\n');
+    },
+  );
+
   it('names no single command with markers=none', async () => {
     const result = await loses('markers dispatch --cue lose', {
       offers: ['amd'],

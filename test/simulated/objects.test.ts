@@ -30,6 +30,16 @@ describe.concurrent('a suspect', () => {
     expect(findings.map(({ analyzer }) => analyzer)).not.toContain('destroyed-objects');
   });
 
+  it.each(['--ask-result', ''])(
+    'has the shaders of a pipeline whose creation was deferred %s',
+    async (ask) => {
+      const result = await loses(`objects deferred ${ask}`, withShaders);
+      expect(suspectsOf(result)).toEqual(['frame: vkCmdTraceRaysKHR']);
+      expect(result.suspects[0].pipeline.name).toBe('reflections');
+      expect(shadersOf(result.suspects[0])).toEqual([{ stage: 'raygen', entry: 'main', file: 'blur.comp' }]);
+    },
+  );
+
   it('has the last names and tags from either extension', async () => {
     const result = await loses('objects names');
     expect(suspectsOf(result)).toEqual([guiltyDispatch('marked frame')]);

@@ -22,7 +22,7 @@ function describeNodes({ waitGraph }, ids) {
   });
 }
 
-describe.concurrent.each(['', '--submit2'])('queues that wait %s', (submit) => {
+describe.concurrent.each(['', '--submit2', '--exportable'])('queues that wait %s', (submit) => {
   it('in a cycle are named with their semaphores, and not those behind them', async () => {
     const result = await hangs(`waits cycle ${submit}`);
     expect(result.verdict.kind).toBe('semaphore-deadlock');
@@ -104,13 +104,16 @@ describe.concurrent('waits', () => {
     expect(result.captures).toEqual([]);
   });
 
-  it('for a swapchain image are not taken for a deadlock, and presents count the frames', async () => {
-    const result = await hangs('waits frames');
-    expect(result.verdict.kind).toBe('hang');
-    expect(suspectsOf(result)).toEqual([guiltyDispatch()]);
-    expect(result.waitGraph.roots.map(({ kind }) => kind)).toEqual(['work']);
-    expect(result.context.frame).toBe(5);
-  });
+  it.each(['', '--exportable'])(
+    'for a swapchain image are no deadlock, and presents count frames %s',
+    async (fence) => {
+      const result = await hangs(`waits frames ${fence}`);
+      expect(result.verdict.kind).toBe('hang');
+      expect(suspectsOf(result)).toEqual([guiltyDispatch()]);
+      expect(result.waitGraph.roots.map(({ kind }) => kind)).toEqual(['work']);
+      expect(result.context.frame).toBe(5);
+    },
+  );
 });
 
 describe.concurrent('a command buffer', () => {

@@ -86,8 +86,11 @@ static void fromAScript() {
     const std::vector<char> name = readBytes();
     auto blocks = readBlocks();
     const PFN_vkVoidFunction function = vkGetDeviceProcAddr(rig.device, name.data());
-    if (function) invoke(function, commands, *reinterpret_cast<const RawCall*>(blocks[0].data()));
-    if (!reachedTheDriver(rig, commands, blocks[0].data(), blocks[1].data())) {
+    const bool begins = std::strcmp(name.data(), "vkBeginCommandBuffer") == 0;
+    VkCommandBuffer target =
+        begins ? rig.commandBuffer("begun", VK_COMMAND_BUFFER_LEVEL_SECONDARY) : commands;
+    if (function) invoke(function, target, *reinterpret_cast<const RawCall*>(blocks[0].data()));
+    if (!begins && !reachedTheDriver(rig, commands, blocks[0].data(), blocks[1].data())) {
       std::printf("%s did not reach the driver as it was called\n", name.data());
     }
     for (std::vector<char>& block : blocks) std::fill(block.begin(), block.end(), 0x55);

@@ -42,10 +42,10 @@ class Worker {
       VkCommandBuffer commands = record(frame, buffer);
       {
         std::lock_guard lock(queueMutex_);
-        rig_.beginLabel(queue_, "frame");
+        if (annotates_) rig_.beginLabel(queue_, "frame");
         CHECK(
             rig_.send(queue_, {{{}, {commands}, {{timeline_, frame}}}}, frame % 2 ? fence_ : VK_NULL_HANDLE));
-        rig_.endLabel(queue_);
+        if (annotates_) rig_.endLabel(queue_);
       }
       if (frame % 2) {
         CHECK(vkWaitForFences(rig_.device, 1, &fence_, VK_TRUE, UINT64_MAX));
@@ -72,7 +72,7 @@ class Worker {
     VkDescriptorBufferInfo range{.range = 256};
     CHECK(vkCreateBuffer(rig_.device, &info, nullptr, &range.buffer));
     CHECK(vkBindBufferMemory(rig_.device, range.buffer, scratch_.memory, 0));
-    rig_.name(VK_OBJECT_TYPE_BUFFER, range.buffer, std::string(frame % 300, 'n').c_str());
+    if (annotates_) rig_.name(VK_OBJECT_TYPE_BUFFER, range.buffer, std::string(frame % 300, 'n').c_str());
     rig_.address({range.buffer});
     VkWriteDescriptorSet write{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, nullptr, set_,  0, 0, 1,
                                VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,      nullptr, &range};
@@ -86,11 +86,11 @@ class Worker {
     VkCommandBuffer commands;
     CHECK(vkAllocateCommandBuffers(rig_.device, &info, &commands));
     rig_.beginAgain(commands);
-    rig_.beginLabel(commands, "worker");
+    if (annotates_) rig_.beginLabel(commands, "worker");
     for (uint64_t i = frame * frame % 97; i > 0; i--) rig_.dispatch(commands, 1);
     vkCmdFillBuffer(commands, buffer, 0, 16, 0);
     vkCmdExecuteCommands(commands, 1, &shared_);
-    rig_.endLabel(commands);
+    if (annotates_) rig_.endLabel(commands);
     CHECK(vkEndCommandBuffer(commands));
     return commands;
   }
@@ -104,6 +104,8 @@ class Worker {
   VkSemaphore timeline_;
   Buffer scratch_;
   VkDescriptorSet set_;
+  // Names and labels take a lock of the loader, which destroys it at exit.
+  bool annotates_ = !flag("--busy");
 };
 
 // Threads that share a secondary and three queues, and work until this is destroyed.

@@ -20,6 +20,12 @@ static void CmdDraw(VkCommandBuffer handle, uint32_t, uint32_t, uint32_t, uint32
   AddWork({handle, "vkCmdDraw", VK_QUEUE_GRAPHICS_BIT, Recorder::kInsidePass}, cue);
 }
 
+using ShaderTable = const VkStridedDeviceAddressRegionKHR*;
+static void CmdTraceRaysKHR(VkCommandBuffer handle, ShaderTable, ShaderTable, ShaderTable, ShaderTable,
+                            uint32_t, uint32_t, uint32_t cue) {
+  AddWork({handle, "vkCmdTraceRaysKHR", VK_QUEUE_COMPUTE_BIT, Recorder::kOutsidePass}, cue);
+}
+
 static void CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout, VkFlags, uint32_t offset,
                              uint32_t size, const void* values) {
   if (offset == 0 && size >= 8) std::memcpy(&Of(handle).cue_argument, values, 8);
@@ -85,6 +91,7 @@ static void CmdExecuteCommands(VkCommandBuffer handle, uint32_t count, const VkC
 static const Entries kWorkEntries{
     ENTRY(CmdDispatch),
     ENTRY(CmdDraw),
+    ENTRY(CmdTraceRaysKHR, "VK_KHR_ray_tracing_pipeline"),
     ENTRY(CmdPushConstants),
     ENTRY(CmdFromTheFutureSIM),
     ENTRY(CmdBeginRenderPass),

@@ -24,7 +24,7 @@ const std::vector<std::string>& Extensions() {
   static const auto* extensions = new auto(Words(
       std::string("VK_KHR_swapchain VK_KHR_synchronization2 VK_KHR_pipeline_library VK_EXT_shader_object "
                   "VK_EXT_graphics_pipeline_library VK_KHR_deferred_host_operations "
-                  "VK_KHR_acceleration_structure ") +
+                  "VK_KHR_acceleration_structure VK_KHR_ray_tracing_pipeline ") +
       Variable("SIM_OFFERS")));
   return *extensions;
 }

@@ -40,8 +40,16 @@ static void DestroyInstance(VkInstance handle, const VkAllocationCallbacks*) {
 }
 
 static VkResult EnumeratePhysicalDevices(VkInstance handle, uint32_t* count, VkPhysicalDevice* out) {
-  return Enumerate(1, count, out, [&](VkPhysicalDevice& each, uint32_t) {
-    each = reinterpret_cast<VkPhysicalDevice>(&Of(handle).physical_device);
+  return Enumerate(Quirk("two-gpus") ? 2 : 1, count, out, [&](VkPhysicalDevice& each, uint32_t i) {
+    each = reinterpret_cast<VkPhysicalDevice>(&Of(handle).physical_devices[i]);
+  });
+}
+
+static VkResult EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* count,
+                                              VkPhysicalDeviceGroupProperties* out) {
+  return Enumerate(1, count, out, [&](VkPhysicalDeviceGroupProperties& group, uint32_t) {
+    group.physicalDeviceCount = VK_MAX_DEVICE_GROUP_SIZE;
+    EnumeratePhysicalDevices(handle, &group.physicalDeviceCount, group.physicalDevices);
   });
 }
 
@@ -65,6 +73,7 @@ static const Entries kInstanceEntries{
     ENTRY(CreateInstance),
     ENTRY(DestroyInstance),
     ENTRY(EnumeratePhysicalDevices),
+    ENTRY(EnumeratePhysicalDeviceGroups),
     ENTRY(CreateDebugUtilsMessengerEXT),
     ENTRY(DestroyDebugUtilsMessengerEXT),
     ENTRY_AS(SetDebugUtilsObjectNameEXT, Succeed),

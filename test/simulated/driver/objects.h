@@ -4,6 +4,7 @@
 #include <vulkan/vulkan.h>
 
 #include <atomic>
+#include <functional>
 #include <map>
 #include <memory>
 #include <typeindex>
@@ -85,6 +86,11 @@ struct State<VkCommandPool> {
   uint32_t family;
   bool is_protected;
   std::vector<std::shared_ptr<struct CommandBuffer>> buffers;
+};
+
+template <>
+struct State<VkDeferredOperationKHR> {
+  std::function<void()> work;
 };
 
 class Objects {

@@ -35,7 +35,7 @@ struct PhysicalDevice : Dispatchable {
 };
 
 struct Instance : Dispatchable {
-  PhysicalDevice physical_device{{}, this};
+  PhysicalDevice physical_devices[2] = {{{}, this}, {{}, this}};
   std::mutex mutex;
   std::list<VkDebugUtilsMessengerCreateInfoEXT> messengers;
 

@@ -87,6 +87,35 @@ static void withLibraries() {
   drawGuilty(rig, commands);
 }
 
+// The driver does not look at the code, so a compute shader stands in for one that generates rays.
+static void withADeferredPipeline() {
+  Rig rig{"VK_KHR_deferred_host_operations", "VK_KHR_acceleration_structure", "VK_KHR_ray_tracing_pipeline"};
+  const VkDevice device = rig.device;
+  const auto stage = shaderStage(VK_SHADER_STAGE_RAYGEN_BIT_KHR, createModule(rig, blur_comp));
+  VkRayTracingPipelineCreateInfoKHR info{.sType = VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR,
+                                         .stageCount = 1,
+                                         .pStages = &stage,
+                                         .layout = rig.blur.layout.pipeline};
+  VkDeferredOperationKHR operation;
+  CHECK(DEVICE_FUNCTION(device, vkCreateDeferredOperationKHR)(device, nullptr, &operation));
+  VkPipeline pipeline = VK_NULL_HANDLE;
+  CHECK(DEVICE_FUNCTION(device, vkCreateRayTracingPipelinesKHR)(device, operation, VK_NULL_HANDLE, 1, &info,
+                                                                nullptr, &pipeline));
+  CHECK(DEVICE_FUNCTION(device, vkDeferredOperationJoinKHR)(device, operation));
+  if (flag("--ask-result"))
+    CHECK(DEVICE_FUNCTION(device, vkGetDeferredOperationResultKHR)(device, operation));
+  DEVICE_FUNCTION(device, vkDestroyDeferredOperationKHR)(device, operation, nullptr);
+  rig.destroy(stage.module);
+  rig.name(VK_OBJECT_TYPE_PIPELINE, rig.own(pipeline, vkDestroyPipeline), "reflections");
+
+  VkCommandBuffer commands = rig.begin("frame");
+  vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, pipeline);
+  rig.dispatch(commands, 1);
+  const VkStridedDeviceAddressRegionKHR table{};
+  DEVICE_FUNCTION(device, vkCmdTraceRaysKHR)(commands, &table, &table, &table, &table, kGuilty, 1, kLose);
+  rig.run(commands);
+}
+
 // The driver lacks VK_EXT_debug_marker. Five buffers are filled, each with another history of names.
 static void withNamesAndTags() {
   GpuOptions options = optionsWith({"VK_EXT_debug_marker"});
@@ -210,12 +239,25 @@ static void afterAnUnknownCommand() {
   rig.run(commands);
 }
 
+static void listExtensionFunctions() {
+  Rig rig;
+  for (const char* name :
+       {"vkCmdDispatch", "vkCmdWriteBufferMarkerAMD", "vkCmdSetCheckpointNV", "vkGetQueueCheckpointDataNV",
+        "vkGetQueueCheckpointData2NV", "vkGetDeviceFaultInfoEXT", "vkGetDeviceFaultReportsKHR",
+        "vkGetDeviceFaultDebugInfoKHR", "vkGetMemoryHostPointerPropertiesEXT"}) {
+    if (vkGetDeviceProcAddr(rig.device, name)) std::puts(name);
+  }
+}
+
 int main(int argc, char** argv) {
-  return runScenario(argc, argv,
-                     {{"shader-objects", "a draw with shader objects", withShaderObjects},
-                      {"libraries", "a draw with a pipeline linked from libraries", withLibraries},
-                      {"names", "names, renames and tags of both extensions", withNamesAndTags},
-                      {"reuse", "handles that are handed out again", withReusedHandles},
-                      {"devices", "a loss on one device of several", amongSeveralDevices},
-                      {"future", "a command that no registry has", afterAnUnknownCommand}});
+  return runScenario(
+      argc, argv,
+      {{"shader-objects", "a draw with shader objects", withShaderObjects},
+       {"libraries", "a draw with a pipeline linked from libraries", withLibraries},
+       {"deferred", "rays traced with a pipeline of a deferred operation", withADeferredPipeline},
+       {"functions", "lists those that it gets without enabling an extension", listExtensionFunctions},
+       {"names", "names, renames and tags of both extensions", withNamesAndTags},
+       {"reuse", "handles that are handed out again", withReusedHandles},
+       {"devices", "a loss on one device of several", amongSeveralDevices},
+       {"future", "a command that no registry has", afterAnUnknownCommand}});
 }

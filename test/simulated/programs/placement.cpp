@@ -78,17 +78,16 @@ static void everywhere() {
   SHOW(vkDeviceWaitIdle, rig.device);
 }
 
-static void onAProtectedQueue() {
-  Rig rig;
+// Runs two dispatches on a new device, of which the second is guilty.
+static void dispatchOnADevice(Rig& rig, const void* chain, bool protect) {
   const float priority = 1;
   VkDeviceQueueCreateInfo queues{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                  nullptr,
-                                 VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT,
+                                 protect ? VkFlags(VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT) : 0,
                                  kGraphics,
                                  1,
                                  &priority};
-  OneFeature protection{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES, nullptr, VK_TRUE};
-  VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &protection, 0, 1, &queues};
+  VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, chain, 0, 1, &queues};
   VkDevice device;
   CHECK(vkCreateDevice(rig.physicalDevice, &info, nullptr, &device));
   VkDeviceQueueInfo2 which{VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, nullptr, queues.flags, kGraphics, 0};
@@ -96,7 +95,7 @@ static void onAProtectedQueue() {
   vkGetDeviceQueue2(device, &which, &queue);
 
   VkCommandPoolCreateInfo pool{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr,
-                               VK_COMMAND_POOL_CREATE_PROTECTED_BIT};
+                               protect ? VkFlags(VK_COMMAND_POOL_CREATE_PROTECTED_BIT) : 0};
   VkCommandBufferAllocateInfo buffers{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
                                       .commandBufferCount = 1};
   CHECK(vkCreateCommandPool(device, &pool, nullptr, &buffers.commandPool));
@@ -107,7 +106,7 @@ static void onAProtectedQueue() {
   barrier(commands);
   vkCmdDispatch(commands, kGuilty, 1, chosenCue());
   CHECK(vkEndCommandBuffer(commands));
-  VkProtectedSubmitInfo isProtected{VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, nullptr, VK_TRUE};
+  VkProtectedSubmitInfo isProtected{VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, nullptr, protect};
   VkSubmitInfo submit{.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
                       .pNext = &isProtected,
                       .commandBufferCount = 1,
@@ -116,6 +115,22 @@ static void onAProtectedQueue() {
   SHOW(vkQueueWaitIdle, queue);
   vkDestroyCommandPool(device, buffers.commandPool, nullptr);
   vkDestroyDevice(device, nullptr);
+}
+
+static void onAProtectedQueue() {
+  Rig rig;
+  const OneFeature protection{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES, nullptr, VK_TRUE};
+  dispatchOnADevice(rig, &protection, true);
+}
+
+static void onADeviceGroup() {
+  Rig rig;
+  VkPhysicalDeviceGroupProperties group{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES};
+  uint32_t count = 1;
+  CHECK(vkEnumeratePhysicalDeviceGroups(rig.instance, &count, &group));
+  const VkDeviceGroupDeviceCreateInfo members{VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO, nullptr,
+                                              group.physicalDeviceCount, group.physicalDevices};
+  dispatchOnADevice(rig, &members, false);
 }
 
 static void onAVideoQueue() {
@@ -156,6 +171,7 @@ int main(int argc, char** argv) {
   return runScenario(argc, argv,
                      {{"everywhere", "healthy work around which few commands are legal", everywhere},
                       {"protected", "a guilty dispatch in a protected command buffer", onAProtectedQueue},
+                      {"group", "a guilty dispatch on a group of all the GPUs", onADeviceGroup},
                       {"video", "a hang on a queue that takes no marker", onAVideoQueue},
                       {"illegal", "what a careless layer would do", illegally}});
 }

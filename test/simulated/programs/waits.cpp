@@ -7,6 +7,17 @@
 
 using namespace sim;
 
+// Another process may reset an `--exportable` fence, so the layer cannot learn from it that work is done.
+static VkFence doneFence(Rig& rig) {
+  VkExportFenceCreateInfo exported{VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
+                                   VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT};
+  VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, flag("--exportable") ? &exported : nullptr};
+  VkFence fence;
+  CHECK(vkCreateFence(rig.device, &info, nullptr, &fence));
+  rig.name(VK_OBJECT_TYPE_FENCE, fence, "done");
+  return rig.own(fence, vkDestroyFence);
+}
+
 // Each of three queues waits for what the next signals only after its own wait.
 static void inACycle() {
   Rig rig;
@@ -18,7 +29,7 @@ static void inACycle() {
   VkCommandBuffer bystander = rig.oneDispatch(kGraphics, "bystander", 1);
   std::vector<VkCommandBuffer> buffers;
   for (int i = 0; i < 3; i++) buffers.push_back(rig.oneDispatch(kCompute, "blocked", 2));
-  VkFence done = rig.fence("done");
+  VkFence done = doneFence(rig);
   for (int i = 0; i < 3; i++)
     CHECK(rig.send(queues[i], {{{points[(i + 1) % 3]}, {buffers[i]}, {points[i]}}}));
   CHECK(rig.send(rig.queue, {{{points[0]}, {bystander}}}, done));
@@ -33,7 +44,7 @@ static void behindHungWork() {
   VkBuffer terrain = rig.sparseBuffer("terrain", 1 << 16);
   VkCommandBuffer victim = rig.oneDispatch(kGraphics, "victim", 1);
   VkCommandBuffer stuck = rig.oneDispatch(kCompute, "stuck", kGuilty, chosenCue());
-  VkFence done = rig.fence("done");
+  VkFence done = doneFence(rig);
   const Point start{rig.timelineSemaphore("start"), 1};
   std::jthread streamer([&] {
     pthread_setname_np(pthread_self(), "streamer");
@@ -62,7 +73,7 @@ static void forAValueTooHigh() {
     SHOW(vkQueueWaitIdle, binder);
     return;
   }
-  VkFence done = rig.fence("done");
+  VkFence done = doneFence(rig);
   CHECK(rig.send(rig.queue, {{{{uploads, 6}}, {first}}, {{{fine, 9}, {uploads, 7}}, {blocked}}}, done));
   rig.await(done);
 }
@@ -73,7 +84,7 @@ static void forLongWorkThatAdvances() {
   for (long left = number("--ms", 0); left > 0; left -= 20) rig.dispatch(slow, 1, kSlow, 20);
   CHECK(vkEndCommandBuffer(slow));
   const Point baked{rig.timelineSemaphore("baked"), 1};
-  VkFence done = rig.fence("done");
+  VkFence done = doneFence(rig);
   VkCommandBuffer patient = rig.oneDispatch(kGraphics, "patient", 1);
   CHECK(rig.send(rig.queueOf(kCompute, 0, "baker"), {{{}, {slow}, {baked}}}));
   CHECK(rig.send(rig.queue, {{{baked}, {patient}}}, done));
@@ -86,7 +97,7 @@ static void inTheSixthFrame() {
   Rig rig(Window::options());
   const Window window(rig);
   const Point acquired{rig.binarySemaphore("acquired")}, drawn{rig.binarySemaphore("drawn")};
-  VkFence done = rig.fence("done");
+  VkFence done = doneFence(rig);
   for (int frame = 0; frame < 6; frame++) {
     VkCommandBuffer commands = rig.oneDispatch(kGraphics, "frame", kGuilty, frame == 5 ? kHang : kQuick);
     CHECK(window.acquire(acquired.semaphore));
