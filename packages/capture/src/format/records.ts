@@ -9,7 +9,11 @@ export const toMoment = (packed: bigint): Moment => ({
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const text = v.string();
-const wide = v.pipe(text, v.regex(/^\d{1,20}$/), v.transform(BigInt));
+const wide = v.pipe(
+  text,
+  v.regex(/^\d{1,20}$/),
+  v.transform((digits) => BigInt(digits)),
+);
 const moment = v.pipe(wide, v.transform(toMoment));
 const hex = v.pipe(
   text,

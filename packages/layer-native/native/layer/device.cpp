@@ -118,6 +118,7 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical_device, co
   const auto attempt = [&](bool may_extend) {
     const bool planned = Guard([&] {
       request.emplace(*instance, physical_device, *info, may_extend);
+      if (request->plan.address_reports) instance->listener.ListenForAddresses();
     });
     if (!planned) return VK_ERROR_OUT_OF_HOST_MEMORY;
     *handle = from_loader;

@@ -203,11 +203,12 @@ void DeviceRequest::PlanFaults() {
       plan.vendor_binary = ext->deviceFaultVendorBinary;
     }
   }
-  if (!instance_.extended) return;
+  plan.address_reports =
+      instance_.extended &&
 
-  EnableFeature(VK_EXT_DEVICE_ADDRESS_BINDING_REPORT_EXTENSION_NAME, addresses_,
-                VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ADDRESS_BINDING_REPORT_FEATURES_EXT,
-                &VkPhysicalDeviceAddressBindingReportFeaturesEXT::reportAddressBinding);
+      EnableFeature(VK_EXT_DEVICE_ADDRESS_BINDING_REPORT_EXTENSION_NAME, addresses_,
+                    VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ADDRESS_BINDING_REPORT_FEATURES_EXT,
+                    &VkPhysicalDeviceAddressBindingReportFeaturesEXT::reportAddressBinding);
 }
 
 }  // namespace cdl

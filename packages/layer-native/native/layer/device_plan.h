@@ -32,6 +32,7 @@ struct DevicePlan {
   Faults faults = Faults::kNone;
   bool vendor_binary = false;
   bool shader_abort = false;
+  bool address_reports = false;
 
   bool provides_debug_marker = false;
   bool provides_checkpoints = false;

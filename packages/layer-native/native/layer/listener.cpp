@@ -50,9 +50,14 @@ void Listener::Start() {
   for_messages_ =
       Create(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
              VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT);
-  // Now, since a messenger may not be created while another thread uses the instance.
-  for_addresses_ = Create(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
-                          VK_DEBUG_UTILS_MESSAGE_TYPE_DEVICE_ADDRESS_BINDING_BIT_EXT);
+}
+
+// The message type is valid only once there is a device that offers its extension.
+void Listener::ListenForAddresses() {
+  std::call_once(addresses_started_, [this] {
+    for_addresses_ = Create(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
+                            VK_DEBUG_UTILS_MESSAGE_TYPE_DEVICE_ADDRESS_BINDING_BIT_EXT);
+  });
 }
 
 void Listener::Stop() noexcept {

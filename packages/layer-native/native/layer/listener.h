@@ -18,6 +18,7 @@ class Listener {
   explicit Listener(Instance& instance) : instance_(instance) {}
 
   void Start();
+  void ListenForAddresses();
 
   void Stop() noexcept;
   // Forgets the bindings of devices that are gone, once there is none left.
@@ -35,6 +36,7 @@ class Listener {
   Instance& instance_;
   VkDebugUtilsMessengerEXT for_messages_ = VK_NULL_HANDLE, for_addresses_ = VK_NULL_HANDLE;
 
+  std::once_flag addresses_started_;
   std::string validation_log_;
 
   std::mutex mutex_;

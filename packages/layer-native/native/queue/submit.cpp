@@ -54,11 +54,6 @@ class Builder {
     json_.Array("batches");
   }
 
-  ~Builder() {
-    if (!submission_) return;
-    for (const Run& run : submission_->runs) --run.recording->pending_runs;
-  }
-
   void BeginWaits() { json_.Array(nullptr).Array(nullptr); }
   void BeginRuns() { json_.EndArray().Array(nullptr); }
   void BeginSignals() { json_.EndArray().Array(nullptr); }

@@ -136,7 +136,6 @@ void Tracker::Remove(Queue& queue, size_t position, bool finished) noexcept {
     if (finished && !run.recording->Has(kSecondary) && run.recording->last_checkpoint) {
       queue.last_checkpoint = run.recording->last_checkpoint;
     }
-    --run.recording->pending_runs;
   }
   if (finished && !doubtful) {
     for (const auto* values : {&submission->waits, &submission->signals}) {

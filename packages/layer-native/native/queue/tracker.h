@@ -22,6 +22,11 @@ struct Run {
 };
 
 struct Submission {
+  // A doubtful one still counts as pending, so that submitting its buffers again does not clear the evidence.
+  ~Submission() {
+    for (const Run& run : runs) --run.recording->pending_runs;
+  }
+
   uint64_t sequence = 0;
   bool sparse = false;    // Sparse binds are in no order with other work on their queue.
   bool accepted = false;  // The driver's call has returned, so its fence may be asked about.
