@@ -29,7 +29,7 @@ thread_local const Subscription* current_subscription = nullptr;
 
 // Non-dispatchable handles are pointers on 64-bit systems and integers elsewhere.
 template <typename Handle>
-uint64_t Bits(Handle handle) {
+uint64_t BitsOf(Handle handle) {
   return reinterpret_cast<uint64_t>(handle);
 }
 
@@ -124,18 +124,18 @@ void Log::SetChainedListening(bool listening) {
 }
 
 void Log::Add(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info) {
-  state_->Add(Callback(info), CallbackOrigin::kMessenger, Bits(handle));
+  state_->Add(Callback(info), CallbackOrigin::kMessenger, BitsOf(handle));
 }
 
 void Log::Add(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info) {
-  state_->Add(Callback(info), CallbackOrigin::kReportCallback, Bits(handle));
+  state_->Add(Callback(info), CallbackOrigin::kReportCallback, BitsOf(handle));
 }
 
 void Log::Remove(VkDebugUtilsMessengerEXT handle) {
-  state_->Remove(CallbackOrigin::kMessenger, Bits(handle));
+  state_->Remove(CallbackOrigin::kMessenger, BitsOf(handle));
 }
 void Log::Remove(VkDebugReportCallbackEXT handle) {
-  state_->Remove(CallbackOrigin::kReportCallback, Bits(handle));
+  state_->Remove(CallbackOrigin::kReportCallback, BitsOf(handle));
 }
 
 bool Log::HasListeners() const { return state_->has_listeners; }
