@@ -64,22 +64,24 @@ file(GLOB system_sources CONFIGURE_DEPENDS native/os/${system}*.cpp)
 add_library(VkLayer_cdl MODULE ${generated_sources} ${sources} ${system_sources})
 add_dependencies(VkLayer_cdl cdl_generate)
 set_target_properties(VkLayer_cdl PROPERTIES
+  UNITY_BUILD ON
+  UNITY_BUILD_BATCH_SIZE 20
   CXX_VISIBILITY_PRESET hidden
   VISIBILITY_INLINES_HIDDEN ON
   LIBRARY_OUTPUT_DIRECTORY "$<1:${CMAKE_BINARY_DIR}>")
 target_include_directories(VkLayer_cdl PRIVATE native "${generated}" "${CDL_VULKAN_INCLUDE}")
 target_compile_definitions(VkLayer_cdl PRIVATE VK_NO_PROTOTYPES CDL_VERSION="${version}")
 target_compile_options(VkLayer_cdl PRIVATE -Wall -Wextra -fno-rtti -fno-plt $<$<BOOL:${CDL_WERROR}>:-Werror>)
-target_precompile_headers(VkLayer_cdl PRIVATE
-  <vulkan/vk_layer.h> <algorithm> <array> <atomic> <charconv> <chrono> <condition_variable> <deque> <functional> <list>
-  <map> <memory> <mutex> <optional> <set> <string> <thread> <unordered_map> <unordered_set> <vector>)
+set_source_files_properties(${generated_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(VkLayer_cdl PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 # The loader unloads a layer with its last instance, but the journal and its exit handler last as long as the process.
 target_link_options(VkLayer_cdl PRIVATE
   "LINKER:-z,nodelete" "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/exports.map")
 
 if(CDL_SANITIZE)
-  target_compile_options(VkLayer_cdl PRIVATE -fsanitize=${CDL_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  target_compile_options(VkLayer_cdl PRIVATE -fsanitize=${CDL_SANITIZE} -fno-sanitize-recover=all -O0 -g1)
+  # As one unit, which also shows any clash between the private names of two files.
+  set_target_properties(VkLayer_cdl PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_link_options(VkLayer_cdl PRIVATE -fsanitize=${CDL_SANITIZE})
 else()
   # Games bring along C++ libraries that are older than the compiler's.

@@ -206,7 +206,12 @@ export class QueueReader {
         const signalled = signals.some(
           (signal) => this.isReached(signal) && (isTimeline(signal) || this.lost),
         );
+        // Unlike one that was inferred, a value that the host saw proves that the batch is done.
+        const seen = signals.some(
+          (signal) => !isExternal(signal) && (objects.semaphoreValue(signal[0]) ?? -1n) >= signal[1],
+        );
         for (const run of runs) {
+          if (seen && run.progress.state === 'unknown') run.progress = finished(run.marked, 'queue');
           if (waiting[index] && this.polled) blocked.add(run);
           if (this.healthy || index < lastWaiting || signalled) confirmed.add(run);
         }

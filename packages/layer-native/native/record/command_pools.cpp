@@ -11,7 +11,7 @@ struct Pool : Children {
   bool can_mark = false;
 };
 
-void DescribePool(NewObject& object, const VkCommandPoolCreateInfo& info) {
+void DescribeCommandPool(NewObject& object, const VkCommandPoolCreateInfo& info) {
   object.json.Object("description").Number("queueFamilyIndex", info.queueFamilyIndex).EndObject();
   const DevicePlan& plan = object.device.plan;
   const VkQueueFlags flags =
@@ -102,7 +102,7 @@ CDL_HOOK(VkResult) EndCommandBuffer(VkCommandBuffer handle) noexcept {
 }  // namespace
 
 void AddCommandPoolHooks(DeviceHooks& hooks) {
-  CDL_SET_CREATE_HOOK(CreateCommandPool, COMMAND_POOL, DescribePool);
+  CDL_SET_CREATE_HOOK(CreateCommandPool, COMMAND_POOL, DescribeCommandPool);
   CDL_SET_HOOK(AllocateCommandBuffers);
   CDL_SET_HOOK(FreeCommandBuffers);
   CDL_SET_HOOK(ResetCommandPool);

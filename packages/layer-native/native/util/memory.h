@@ -4,7 +4,11 @@
 #include <cstdint>
 #include <cstring>
 
+#ifdef __OPTIMIZE__
 #define CDL_INLINE __attribute__((always_inline))
+#else
+#define CDL_INLINE
+#endif
 #define CDL_COLD __attribute__((cold, noinline))
 #define CDL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CDL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
