@@ -9,14 +9,8 @@ import {
   resolveType,
 } from '../../packages/layer-native/generator/registry';
 import type { Random } from './random';
+import { descriptorArrays, pinned, type RealHandles } from './rules';
 import { Block, type Call, rawCall } from './script';
-
-/** The only handles that a layer has to look into. */
-export interface RealHandles {
-  readonly VkCommandBuffer: bigint;
-  /** Of two storage buffers at binding 3, element 1, with offset 16 and stride 40. */
-  readonly VkDescriptorUpdateTemplate: bigint;
-}
 
 type Values = Record<string, unknown>;
 interface Place {
@@ -26,20 +20,6 @@ interface Place {
 
 const garbage = 0xbad0n;
 const texts = ['', 'a', 'four', 'quote " colon: [x]\nline\u001b[31m', 'тень 影 🌑', 'long '.repeat(60)];
-/** Which descriptor types read each array of a VkWriteDescriptorSet. */
-const descriptorArrays: Readonly<Record<string, RegExp>> = {
-  pImageInfo: /SAMPLER|_IMAGE|INPUT_ATTACHMENT/,
-  pBufferInfo: /(UNIFORM|STORAGE)_BUFFER/,
-  pTexelBufferView: /TEXEL_BUFFER/,
-};
-
-/** With other values, the rest of a secondary's inheritance info would be ignored. */
-const pinned: Readonly<Record<string, bigint>> = {
-  'VkCommandBufferBeginInfo.flags': 2n,
-  'VkCommandBufferInheritanceInfo.renderPass': 0n,
-  'VkCommandBufferInheritanceViewportScissorInfoNV.viewportScissor2D': 1n,
-  'VkCommandBufferInheritanceViewportScissorInfoNV.viewportDepthCount': 2n,
-};
 
 export class ArgumentMaker {
   /** With it, no pointer is null, no array is empty and each chain holds every structure that may be in it. */

@@ -48,6 +48,7 @@ it(
   `leaves a journal that opens and tells no lie at each of ${kills} random instants`,
   async () => {
     const random = new Random();
+    const unreadable = [];
     const seen = { journals: 0, commands: 0, halfRecorded: 0, inFlight: 0 };
     for (let kill = 0; kill < kills; kill++) {
       const starting = kill % 5 === 4;
@@ -65,7 +66,10 @@ it(
       if (starting && !journal) continue;
       const read = readCapture(readFileSync(journal));
       rmSync(journal);
-      if (read.isErr()) throw new Error(`${context}: ${read.error.message}`);
+      if (read.isErr()) {
+        unreadable.push(`${context}: ${read.error.message}`);
+        continue;
+      }
       const crash = read.value;
       if (!starting) expect(crash.warnings, context).toEqual([]);
       const diagnosis = diagnose(crash);
@@ -88,6 +92,7 @@ it(
       }
     }
     if (process.env.CDL_TEST_KILLS) console.log(seen);
+    expect(unreadable).toEqual([]);
     expect(seen.commands).toBeGreaterThan(100 * kills);
     expect(seen.halfRecorded).toBeGreaterThan(0);
   },
