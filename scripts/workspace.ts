@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 export interface Manifest {
   readonly name: string;
   readonly version: string;
+  readonly types?: string;
   readonly dependencies?: Record<string, string>;
   readonly [field: string]: unknown;
 }
@@ -20,11 +21,12 @@ export function readManifest(folder: string): Manifest {
   return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 }
 
-/** Builds a package and those it depends on, unless its dist/ is newer than its sources. */
+/** Builds a package and those it depends on, unless its dist/ is whole and newer than its sources. */
 export function buildIfStale(folder: string): void {
   const sources = Math.max(newestChange(join(folder, 'src')), newestChange(join(folder, 'generator')));
-  if (newestChange(join(folder, 'dist')) >= sources) return;
-  execFileSync('pnpm', ['exec', 'turbo', 'run', 'build', `--filter=${readManifest(folder).name}`], {
+  const { name, types = '' } = readManifest(folder);
+  if (newestChange(join(folder, 'dist')) >= sources && existsSync(join(folder, types))) return;
+  execFileSync('pnpm', ['exec', 'turbo', 'run', 'build', `--filter=${name}`], {
     cwd: root,
     env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1' },
     // `pnpm pack --json` owns standard output.

@@ -36,7 +36,7 @@ export function cacheCandidates(env: Environment): string[] {
 /** A cache folder that exists and that only this user can write to. */
 export function cacheFolder(env: Environment): Result<string, LayerError> {
   const candidates = cacheCandidates(env);
-  const folder = candidates.find((candidate) => makeFolder(candidate) && isPrivate(candidate));
+  const folder = candidates.find((candidate) => canUse(candidate) && isPrivate(candidate));
   if (folder) return ok(folder);
   return err({
     kind: 'file-system',
@@ -71,7 +71,7 @@ export function digest(text: string): string {
 /** Writes a file so that a program starting at that moment sees it whole. Throws on failure. */
 export function writeWhole(path: string, content: string | Buffer, mode = 0o644): void {
   if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
-  mkdirSync(dirname(path), { recursive: true });
+  makeFolders(dirname(path));
   const partial = `${path}.${randomUUID()}.partial`;
   try {
     writeFileSync(partial, content, { mode });
@@ -81,9 +81,20 @@ export function writeWhole(path: string, content: string | Buffer, mode = 0o644)
   }
 }
 
-function makeFolder(folder: string): boolean {
+/** Throws on failure. Node's own recursive `mkdirSync` never returns for some paths, such as one in /proc. */
+export function makeFolders(folder: string, mode?: number): void {
+  if (existsSync(folder)) return;
+  if (dirname(folder) !== folder) makeFolders(dirname(folder), mode);
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    mkdirSync(folder, { mode });
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code !== 'EEXIST') throw cause;
+  }
+}
+
+function canUse(folder: string): boolean {
+  try {
+    makeFolders(folder, 0o700);
     return isWritable(folder);
   } catch {
     return false;

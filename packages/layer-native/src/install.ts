@@ -1,18 +1,9 @@
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readlinkSync,
-  rmdirSync,
-  rmSync,
-  symlinkSync,
-} from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readlinkSync, rmdirSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { err, ok, type Result } from 'neverthrow';
 import type { LayerOptions } from './environment';
 import { fileSystemError, type LayerError } from './errors';
-import { dataHome, writeWhole } from './folders';
+import { dataHome, makeFolders, writeWhole } from './folders';
 import { layerManifest } from './manifest';
 import {
   ALIAS_MANIFEST_FILE,
@@ -48,7 +39,7 @@ export function installLayer(options: LayerOptions): Result<string[], LayerError
   return uninstallLayer(env).andThen(() => {
     try {
       // A link, so that the layer stays in step with the converter when the package is upgraded.
-      mkdirSync(dirname(files.library), { recursive: true });
+      makeFolders(dirname(files.library));
       symlinkSync(target, files.library);
       if (options.converter) {
         const script = converterScript(options.node ?? process.execPath, resolve(options.converter));

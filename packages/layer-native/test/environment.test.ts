@@ -52,7 +52,7 @@ test('a home folder that cannot hold the manifests gives way to a private tempor
   const TMPDIR = tempDir();
   const file = join(TMPDIR, 'file');
   writeFileSync(file, '');
-  for (const HOME of [file, join(TMPDIR, 'with:colon')]) {
+  for (const HOME of [file, '/proc/nope', join(TMPDIR, 'with:colon')]) {
     expect(variables({ HOME, TMPDIR }).VK_ADD_LAYER_PATH).toContain(`${TMPDIR}/cdl-cache-`);
   }
 });

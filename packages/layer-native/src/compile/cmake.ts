@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { err, ok, type Result } from 'neverthrow';
 import { fileSystemError, type LayerError } from '../errors';
-import { PACKAGE_FOLDER } from '../folders';
+import { makeFolders, PACKAGE_FOLDER } from '../folders';
 import type { Environment } from '../names';
 import { withLock } from './lock';
 
@@ -23,7 +23,7 @@ const LOG_LINES_SHOWN = 25;
 /** Configures and builds with cmake-js. The output goes to `build.log`, never to the caller's streams. */
 export async function compile(build: Build): Promise<Result<void, LayerError>> {
   try {
-    mkdirSync(build.folder, { recursive: true });
+    makeFolders(build.folder);
     return await withLock(
       join(build.folder, 'build.lock'),
       () => build.onProgress('Waiting for another build to finish.'),
