@@ -1,0 +1,33 @@
+import { beforeAll, expect, it } from 'vitest';
+import { buildSimulation, guilty, loses, markerKinds, offersFor } from './simulate';
+
+const count = Number(process.env.CDL_TEST_ARRANGEMENTS ?? 24);
+// In 89 a primary begins by executing an empty secondary.
+const seeds = [...new Set([...Array(count).keys(), 89])];
+
+beforeAll(buildSimulation);
+
+const sizeOf = ({ command: { parameters } }) => parameters.groupCountX ?? parameters.vertexCount;
+
+const cases = markerKinds.flatMap((kind) => seeds.map((seed) => [kind, seed]));
+
+it.concurrent.each(cases)(
+  '%s markers find the guilty command of random arrangement %i',
+  async (kind, seed) => {
+    const quirks = seed % 3 === 2 ? ['overlap'] : [];
+    const precise = seed % 4 === 3;
+    const { stdout, suspects } = await loses(`shuffled --seed ${seed}`, {
+      offers: offersFor(kind),
+      quirks,
+      settings: { precise },
+    });
+    const place = /^guilty (.*)/m.exec(stdout)[1];
+    const sizes = suspects.map(sizeOf);
+    expect(sizes, place).toContain(guilty);
+
+    // Inside a render pass nothing can count the runs of a secondary, so its markers may be those of any run.
+    const marked =
+      place === 'dispatch' || (kind === 'core' ? precise && place === 'draw' : !place.includes('shared'));
+    if (marked) expect(quirks.length > 0 ? sizes.slice(0, 1) : sizes, place).toEqual([guilty]);
+  },
+);
