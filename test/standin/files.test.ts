@@ -23,7 +23,7 @@ test('a healthy run makes no folder, even with a log file in the crash folder', 
 });
 
 test('a second dump of one instance is cdl_dump_1.yaml, and the link follows it', async () => {
-  const { output } = await standin(['hang', 'hang'], { CDL_WATCHDOG_TIMEOUT_MS: '300' });
+  const { output } = await standin(['hang', 'hang'], { CDL_WATCHDOG_TIMEOUT_MS: '1000' });
   const [folder] = crashFolders(output);
   expect(readdirSync(folder).sort()).toEqual([
     'capture.cdl',
@@ -69,7 +69,9 @@ test.each([
 
 describe('the dump_ settings choose what the dump lists', () => {
   const dumped = async (env) => {
-    const { Device } = onlyDump((await standin(['hang'], { CDL_WATCHDOG_TIMEOUT_MS: '300', ...env })).output);
+    const { Device } = onlyDump(
+      (await standin(['hang'], { CDL_WATCHDOG_TIMEOUT_MS: '1000', ...env })).output,
+    );
     const stuck = Device.CommandBuffers.find(({ handle }) => handle.includes('stuck'));
     return {
       buffers: Device.CommandBuffers.map(({ handle }) => /\[(\w+)/.exec(handle)[1]).sort(),
@@ -110,4 +112,10 @@ describe('the dump_ settings choose what the dump lists', () => {
   test('instrument_all_commands marks the labels too', async () => {
     expect((await dumped({ CDL_INSTRUMENT_ALL_COMMANDS: 'true' })).window).toEqual([6, 7]);
   });
+});
+
+test('sync_after_commands adds a barrier for each of the five marked commands', async () => {
+  const barriers = async (env) =>
+    (await standin(['lose'], env)).events.find(({ event }) => event === 'barriers').count;
+  expect((await barriers({ CDL_SYNC_AFTER_COMMANDS: 'true' })) - (await barriers({}))).toBe(5);
 });

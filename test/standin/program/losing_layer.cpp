@@ -1,13 +1,17 @@
-// A layer for one instance and one device, on which vkQueueWaitIdle loses the device.
+// A layer for one instance and one device, on which vkQueueWaitIdle loses the device. It then prints how
+// many barriers it was given.
 #include <vulkan/vk_layer.h>
 
+#include <cstdio>
 #include <cstring>
 
 namespace {
 
 PFN_vkGetInstanceProcAddr nextInstanceFunction;
 PFN_vkGetDeviceProcAddr nextDeviceFunction;
+PFN_vkCmdPipelineBarrier nextBarrier;
 VkInstance instance;
+int barriers;
 
 template <typename Link>
 auto takeLink(const void* chain, VkStructureType type) {
@@ -39,11 +43,22 @@ VkResult createDevice(VkPhysicalDevice gpu, const VkDeviceCreateInfo* info,
   return PFN_vkCreateDevice(nextInstanceFunction(instance, "vkCreateDevice"))(gpu, info, allocator, made);
 }
 
-VkResult queueWaitIdle(VkQueue) { return VK_ERROR_DEVICE_LOST; }
+VkResult queueWaitIdle(VkQueue) {
+  std::printf("{\"event\":\"barriers\",\"count\":%d}\n", barriers);
+  return VK_ERROR_DEVICE_LOST;
+}
 
 PFN_vkVoidFunction deviceFunction(VkDevice device, const char* name) {
   if (!std::strcmp(name, "vkGetDeviceProcAddr")) return PFN_vkVoidFunction(deviceFunction);
   if (!std::strcmp(name, "vkQueueWaitIdle")) return PFN_vkVoidFunction(queueWaitIdle);
+  if (!std::strcmp(name, "vkCmdPipelineBarrier")) {
+    nextBarrier = PFN_vkCmdPipelineBarrier(nextDeviceFunction(device, name));
+    const PFN_vkCmdPipelineBarrier count = [](auto... arguments) {
+      barriers++;
+      nextBarrier(arguments...);
+    };
+    return PFN_vkVoidFunction(count);
+  }
   return nextDeviceFunction(device, name);
 }
 

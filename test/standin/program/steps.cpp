@@ -92,6 +92,7 @@ VkEvent getStuck(Gpu& gpu) {
   gpu.submit(stuck);
   gpu.submit(queued);
   gpu.endLabel(gpu.queue);
+  while (static_cast<volatile uint32_t*>(buffer.words)[2] != 2) sleepMs(1);
   return event;
 }
 
