@@ -8,7 +8,7 @@ endif()
 
 add_subdirectory(common)
 
-foreach(program context crash deadlock hang healthy misuse passes shader-source)
+foreach(program context crash deadlock hang healthy minimal misuse passes shader-source)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} example_common)
 endforeach()

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { DiagnosisJson } from '@cdl/analyze';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFailed, test } from 'vitest';
 import {
   type CommandLine,
   type Display,
@@ -131,6 +131,7 @@ describe.each(applications)('$title', (application) => {
   ])('is unharmed in %s mode, and a live dump decodes', async (mode, flags) => {
     const { box, checker } = await prepare(application);
     const running = launch(box, underCdl(application.command, flags));
+    onTestFailed(async () => console.error(await running.finished));
     expect(await observe(application, running)).toBe(bare.output);
 
     const json = await dumpLive(application, pidIn(box));
@@ -142,7 +143,7 @@ describe.each(applications)('$title', (application) => {
     ).toEqual([]);
 
     process.kill(running.pid, 'SIGTERM');
-    await running.finished;
+    expect((await running.finished).stderr).not.toMatch(/^cdl\b/im);
     const isNew = (message: string) => !bare.kinds.includes(kindOf(message));
     expect(checker.messages().filter(isNew)).toEqual([]);
     expect([...box.captures(), ...box.journals()]).toEqual([]);
