@@ -59,6 +59,7 @@ Process::Process(const Settings& settings)
       events_file_(OrEmpty(std::getenv("CDL_EVENTS_FILE"))) {
   type_table_ = journal.Write({Kind::kTypeTable}, kTypeTable, Journal::kEssential);
   description_ = journal.Write({Kind::kProcess}, Describe(settings), Journal::kEssential);
+  if (os::JournalMemory* memory = journal.memory()) memory->Reveal();
 }
 
 Process& Process::Start(const Settings& settings, const std::shared_ptr<Log>& log) {

@@ -32,6 +32,8 @@ class JournalMemory {
   virtual ~JournalMemory() = default;
   // Makes the first `size` bytes safe to touch.
   virtual bool Reserve(size_t size) = 0;
+  // Gives the file the name by which readers find it, once it has a header.
+  virtual void Reveal() = 0;
   virtual void RemoveFile() = 0;
   // In a forked child: keeps the child's writes out of the parent's journal.
   virtual void Disown() = 0;
