@@ -9,6 +9,8 @@ export interface CommandHook {
   readonly forwardIf?: string;
   /** Runs once the call has gone down, ahead of the marker that follows it. */
   readonly after?: string;
+  /** `after` decides whether that marker is written. */
+  readonly marksItself?: true;
 }
 
 const beginPass = (contents: string): CommandHook => ({
@@ -55,6 +57,7 @@ const HOOKS: Readonly<Record<string, CommandHook>> = {
   vkCmdExecuteCommands: {
     before: 'c.PrepareSecondaries(commandBufferCount, As<VkCommandBuffer>(pCommandBuffers));',
     after: 'c.FinishSecondaries();',
+    marksItself: true,
   },
   vkCmdBeginQuery: openScope,
   vkCmdBeginQueryIndexed: openScope,

@@ -38,7 +38,7 @@ function encoder(copy: CopyEmitter, shape: Shape): string {
 function thunk(registry: Registry, copy: CopyEmitter, command: Command, shape: Shape): string {
   const { name, returns } = command;
   const { typed, names } = signature(registry, command);
-  const { before, forwardIf, after } = hookOf(command);
+  const { before, forwardIf, after, marksItself } = hookOf(command);
   const work = workOf(command);
   if (returns !== 'void' && returns !== 'VkResult') throw new Error(`${name} returns ${returns}.`);
   const call = `next(${names})`;
@@ -53,7 +53,7 @@ function thunk(registry: Registry, copy: CopyEmitter, command: Command, shape: S
     work ? 'c.BeforeWork();' : 'c.MarkState();',
     forwardIf ? `if (${forwardIf}) ${forward}` : forward,
     after,
-    work && `c.AfterWork(${work});`,
+    work && !marksItself && `c.AfterWork(${work});`,
     returns !== 'void' && 'return result;',
     '}',
   ]

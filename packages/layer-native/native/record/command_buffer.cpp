@@ -182,11 +182,16 @@ void CommandBuffer::PrepareSecondaries(uint32_t count, const VkCommandBuffer* ha
     for (const Label& label : child.labels_left_open) BeginLabel(label.name, label.color.data());
   }
   // Secondaries that do nothing may lie between a suspended render pass and its resumption, unseen from here.
-  if (first_work && !has_work()) passes.Abandon();
+  idle_secondaries_ = first_work && !has_work();
+  if (idle_secondaries_) attend_to_work_ = false;
   passes.StopSplitting("it executes secondary command buffers");
 }
 
-void CommandBuffer::FinishSecondaries() noexcept { passes.AfterSecondaries(last_secondary_suspends_); }
+void CommandBuffer::FinishSecondaries() noexcept {
+  if (idle_secondaries_) return ScopeChanged();
+  passes.AfterSecondaries(last_secondary_suspends_);
+  AfterWork(Work::kOther);
+}
 
 void CommandBuffer::AfterUnknown(std::string_view name) noexcept {
   if (StartsWith(name, "vkCmdSetRendering")) passes.StopSplitting("its attachments are remapped");

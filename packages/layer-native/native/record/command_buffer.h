@@ -115,7 +115,7 @@ class CommandBuffer : public Detail {
   Markers* markers_ = nullptr;  // Null if this recording has none.
 
   const bool can_mark_;
-  bool last_secondary_suspends_ = false;
+  bool last_secondary_suspends_ = false, idle_secondaries_ = false;
 
   std::shared_ptr<Recording> recording_;
 
