@@ -7,16 +7,20 @@
 
 namespace {
 
-#define HOOKS(X)                                                                                             \
-  X(BeginCommandBuffer)                                                                                      \
-  X(CmdBeginDebugUtilsLabelEXT) X(CmdEndDebugUtilsLabelEXT) X(CmdBindDescriptorSets) X(CmdBindVertexBuffers) \
-      X(CmdPushConstants) X(CmdDraw)
+#define HOOKS(X)                 \
+  X(BeginCommandBuffer);         \
+  X(CmdBeginDebugUtilsLabelEXT); \
+  X(CmdEndDebugUtilsLabelEXT);   \
+  X(CmdBindDescriptorSets);      \
+  X(CmdBindVertexBuffers);       \
+  X(CmdPushConstants);           \
+  X(CmdDraw)
 
 struct {
   PFN_vkGetInstanceProcAddr GetInstanceProcAddr;
   PFN_vkGetDeviceProcAddr GetDeviceProcAddr;
-#define DECLARE(name) PFN_vk##name name;
-  HOOKS(DECLARE)
+#define DECLARE(name) PFN_vk##name name
+  HOOKS(DECLARE);
 } next;
 
 // One frame of the workload takes under 1 MB.
@@ -123,26 +127,26 @@ VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
   auto create = reinterpret_cast<PFN_vkCreateDevice>(next.GetInstanceProcAddr(instance, "vkCreateDevice"));
   VkResult result = create(physical, info, allocator, made);
   if (result != VK_SUCCESS) return result;
-#define LOAD(name) next.name = reinterpret_cast<PFN_vk##name>(next.GetDeviceProcAddr(*made, "vk" #name));
-  HOOKS(LOAD)
+#define LOAD(name) next.name = reinterpret_cast<PFN_vk##name>(next.GetDeviceProcAddr(*made, "vk" #name))
+  HOOKS(LOAD);
   return result;
 }
 
 #define OFFER(name) \
-  if (std::strcmp(wanted, "vk" #name) == 0) return reinterpret_cast<PFN_vkVoidFunction>(name);
+  if (std::strcmp(wanted, "vk" #name) == 0) return reinterpret_cast<PFN_vkVoidFunction>(name)
 
 PFN_vkVoidFunction GetDeviceProcAddr(VkDevice device, const char* wanted) {
-  OFFER(GetDeviceProcAddr)
-  HOOKS(OFFER)
+  OFFER(GetDeviceProcAddr);
+  HOOKS(OFFER);
   return next.GetDeviceProcAddr(device, wanted);
 }
 
 PFN_vkVoidFunction GetInstanceProcAddr(VkInstance of, const char* wanted) {
-  OFFER(GetInstanceProcAddr)
-  OFFER(GetDeviceProcAddr)
-  OFFER(CreateInstance)
-  OFFER(CreateDevice)
-  HOOKS(OFFER)
+  OFFER(GetInstanceProcAddr);
+  OFFER(GetDeviceProcAddr);
+  OFFER(CreateInstance);
+  OFFER(CreateDevice);
+  HOOKS(OFFER);
   return next.GetInstanceProcAddr ? next.GetInstanceProcAddr(of, wanted) : nullptr;
 }
 
