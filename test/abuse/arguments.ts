@@ -27,6 +27,7 @@ export class ArgumentMaker {
   /** Every structure and union that has been made. */
   readonly reached = new Set<string>();
   private readonly extenders = new Map<string, string[]>();
+  private readonly turns = new Map<Declaration, number>();
   private readonly open: string[] = [];
 
   constructor(
@@ -174,7 +175,11 @@ export class ArgumentMaker {
     if (strided) return BigInt(this.sizeOf(strided.type) + 4 * this.random.below(3));
     if (!selected) return member.attributes.values ?? pinned[`${this.open.at(-1)}.${member.name}`];
     const arms = this.aggregateOf(selected.type)?.members ?? [];
-    return this.random.pick(arms.flatMap(({ attributes }) => attributes.selection?.split(',') ?? []));
+    const selections = arms.flatMap(({ attributes }) => attributes.selection?.split(',') ?? []);
+    // The arms take turns, so that each is reached with any seed.
+    const turn = this.turns.get(selected) ?? 0;
+    this.turns.set(selected, turn + 1);
+    return selections[turn % selections.length];
   }
 
   private members(members: readonly Declaration[], offsets: readonly number[], base: Place): Values {
