@@ -54,7 +54,7 @@ void Reporter::ReportLoss(const char* call) noexcept {
   const std::unique_lock lock(mutex_, std::chrono::system_clock::now() + kLongestReport);
   if (!lock || std::exchange(loss_reported_, true)) return;
   Guard([&] {
-    const std::string trigger = Trigger("device-lost").Text("call", call).Finish();
+    const std::string trigger(Trigger("device-lost").Text("call", call).Finish());
     // If the process dies next, its journal still tells of the first failure.
     loss_ = device_.journal.Write({Kind::kTrigger, device_.id}, trigger, Journal::kEssential);
     Save("device-lost", trigger, std::string(call) + " found the device lost", true);
@@ -104,8 +104,7 @@ LogContext Reporter::Context() {
   return context;
 }
 
-void Reporter::Save(const char* kind, const std::string& trigger, const std::string& reason,
-                    bool ask_driver) {
+void Reporter::Save(const char* kind, std::string_view trigger, const std::string& reason, bool ask_driver) {
   const auto started = std::chrono::steady_clock::now();
   Process& process = device_.process;
   Log& log = device_.log();

@@ -26,7 +26,7 @@ class Reporter {
 
  private:
   Json Trigger(const char* kind);
-  void Save(const char* kind, const std::string& trigger, const std::string& reason, bool ask_driver);
+  void Save(const char* kind, std::string_view trigger, const std::string& reason, bool ask_driver);
   LogContext Context();
 
   Device& device_;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <charconv>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -10,9 +9,7 @@ namespace cdl {
 // Builds the payload of the records that are not commands. A null key appends to an array.
 class Json {
  public:
-  Json() { Reset(); }
-
-  void Reset() { text_.assign(1, '{'); }
+  Json() { Put('{'); }
 
   // For values below 2^53.
   Json& Number(const char* key, uint64_t value) { return Key(key).Digits(value); }
@@ -22,26 +19,9 @@ class Json {
   Json& Typed(const char* key, const char* type, uint64_t value) {
     return Array(key).Text(nullptr, type).Wide(nullptr, value).EndArray();
   }
-
-  Json& Raw(const char* key, std::string_view json) {
-    Key(key).text_ += json;
-    return *this;
-  }
-
+  Json& Raw(const char* key, std::string_view json) { return Key(key).Put(json); }
   // Bytes that are not UTF-8 pass as they are, and the reader replaces them.
-  Json& Text(const char* key, std::string_view value) {
-    Key(key).Put('"');
-    for (const char c : value) {
-      if (uint8_t(c) < 0x20) {
-        text_ += c < 0x10 ? "\\u000" : "\\u001";
-        Put("0123456789abcdef"[c & 15]);
-      } else {
-        if (c == '"' || c == '\\') Put('\\');
-        Put(c);
-      }
-    }
-    return Put('"');
-  }
+  Json& Text(const char* key, std::string_view value);
 
   template <class Strings>
   Json& Texts(const char* key, const Strings& values) {
@@ -55,28 +35,36 @@ class Json {
   Json& Object(const char* key) { return Key(key).Put('{'); }
   Json& EndObject() { return Put('}'); }
 
-  const std::string& Finish() { return EndObject().text_; }
+  // Valid for as long as this is.
+  std::string_view Finish() {
+    EndObject();
+    return {data(), size_};
+  }
 
  private:
+  char* data() { return large_.empty() ? small_ : large_.data(); }
+
+  // Where the next `bytes` may be written.
+  char* Room(size_t bytes) {
+    if (size_ + bytes > capacity_) Grow(bytes);
+    return data() + size_;
+  }
+
   Json& Put(char c) {
-    text_ += c;
+    *Room(1) = c;
+    ++size_;
     return *this;
   }
 
-  Json& Digits(uint64_t value) {
-    char digits[20];
-    text_.append(digits, size_t(std::to_chars(digits, digits + sizeof digits, value).ptr - digits));
-    return *this;
-  }
+  Json& Put(std::string_view text);
+  Json& Digits(uint64_t value);
+  Json& Key(const char* key);
+  void Grow(size_t bytes);
 
-  Json& Key(const char* key) {
-    if (text_.back() != '{' && text_.back() != '[') Put(',');
-    if (!key) return *this;
-    Put('"').text_ += key;
-    return Put('"').Put(':');
-  }
-
-  std::string text_;
+  // A submission or a wait nearly always fits here, and then costs no allocation.
+  char small_[320] = {};
+  std::string large_;
+  size_t size_ = 0, capacity_ = sizeof small_;
 };
 
 }  // namespace cdl

@@ -29,7 +29,7 @@ std::string Describe(const Settings& settings) {
   json.Text("architecture", system.architecture).Text("cpuName", system.cpu);
   json.Number("cpuCount", system.cpu_count).Number("totalRam", system.ram);
   json.Number("totalDisk", system.disk).Number("availableDisk", system.available_disk);
-  return json.EndObject().Finish();
+  return std::string(json.EndObject().Finish());
 }
 
 // Saves the journals of processes that died with GPU work outstanding.
@@ -153,7 +153,8 @@ void Process::RecordModules() {
 
 void Process::Announce(const char* event, Json& details) const {
   if (events_file_.empty()) return;
-  os::AppendToFile(events_file_, details.Text("event", event).Number("pid", os::ProcessId()).Finish() + "\n");
+  os::AppendToFile(events_file_,
+                   std::string(details.Text("event", event).Number("pid", os::ProcessId()).Finish()) + "\n");
 }
 
 void Process::Note(Trouble trouble) noexcept { troubles |= 1u << uint32_t(trouble); }

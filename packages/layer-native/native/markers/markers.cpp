@@ -74,7 +74,7 @@ class CoreMarkers : public Markers {
     if (!in_order_ || after_render_pass || wraps) MarkerBarrier(c, kAll, kTransfer);
     Fill(c, c.id());
     c.Flag(kCompletionMarked);
-    c.recording()->last_marked = c.id();
+    c.last_marked = c.id();
   }
 
  private:
@@ -91,52 +91,48 @@ class CoreMarkers : public Markers {
 
 class AmdMarkers final : public Markers {
  public:
-  explicit AmdMarkers(const Device& device)
-      : Markers(true), write_(CDL_NEXT(device, CmdWriteBufferMarkerAMD)) {}
+  AmdMarkers() : Markers(true) {}
 
-  void Before(CommandBuffer& c) noexcept override {
-    Write(c, kStartMarked, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, 0);
-  }
-
-  void After(CommandBuffer& c, bool) noexcept override {
-    c.recording()->last_marked = c.id();
-    Write(c, kCompletionMarked, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, 4);
-  }
+  void Before(CommandBuffer& c) noexcept override { Write(c, false); }
+  void After(CommandBuffer& c, bool) noexcept override { Write(c, true); }
 
  private:
-  CDL_INLINE void Write(CommandBuffer& c, uint32_t flag, VkPipelineStageFlagBits stage,
-                        VkDeviceSize offset) const {
-    if (CDL_UNLIKELY(c.marks_written++ == 0)) {
-      c.recording()->SetFlag(kAmdMarkers);
+  static void Write(CommandBuffer& c, bool after) {
+    if (!c.vendor.function) {
+      Recording& recording = *c.recording();
+      recording.SetFlag(kAmdMarkers);
       Open(c);
+      c.vendor = {c.next[slot::vkCmdWriteBufferMarkerAMD], recording.markers.buffer(),
+                  recording.markers.offset()};
+      c.ScopeChanged();
     }
-    c.Flag(flag);
-    const MarkerGroup& group = c.recording()->markers;
-    write_(c.handle, stage, group.buffer(), group.offset() + offset, c.id());
+    c.WriteVendorMarker(after);
   }
-
-  const PFN_vkCmdWriteBufferMarkerAMD write_;
 };
 
 // Checkpoints can be read only once the device is lost, so core markers serve until then.
 class NvMarkers final : public CoreMarkers {
  public:
-  explicit NvMarkers(const Device& device)
-      : CoreMarkers(device, true), set_(CDL_NEXT(device, CmdSetCheckpointNV)) {}
+  explicit NvMarkers(const Device& device) : CoreMarkers(device, true) {}
 
   void Before(CommandBuffer& c) noexcept override {
     CoreMarkers::Before(c);
-    c.Flag(kStartMarked);
-    set_(c.handle, EncodeCheckpoint(c.recording()->id, c.id(), false));
+    Write(c, false);
   }
 
   void After(CommandBuffer& c, bool after_render_pass) noexcept override {
-    set_(c.handle, EncodeCheckpoint(c.recording()->id, c.id(), true));
+    Write(c, true);
     CoreMarkers::After(c, after_render_pass);
   }
 
  private:
-  const PFN_vkCmdSetCheckpointNV set_;
+  static void Write(CommandBuffer& c, bool after) {
+    if (!c.vendor.function) {
+      c.vendor = {c.next[slot::vkCmdSetCheckpointNV], VK_NULL_HANDLE, c.recording()->id};
+      c.ScopeChanged();
+    }
+    c.WriteVendorMarker(after);
+  }
 };
 
 }  // namespace
@@ -144,7 +140,7 @@ class NvMarkers final : public CoreMarkers {
 std::unique_ptr<Markers> MakeMarkers(Device& device) {
   const MarkerChoice choice = device.plan.markers;
   if (choice == MarkerChoice::kNone) return nullptr;
-  if (choice == MarkerChoice::kAmd) return std::make_unique<AmdMarkers>(device);
+  if (choice == MarkerChoice::kAmd) return std::make_unique<AmdMarkers>();
   if (choice == MarkerChoice::kNv) return std::make_unique<NvMarkers>(device);
   return std::make_unique<CoreMarkers>(device, false);
 }

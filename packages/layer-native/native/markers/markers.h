@@ -26,10 +26,4 @@ std::unique_ptr<Markers> MakeMarkers(Device& device);
 // All later work waits for, and sees, all earlier work.
 void FullBarrier(CommandBuffer& c) noexcept;
 
-// An NV checkpoint of ours: 31 bits of the recording's id, the command's id, and whether it follows the
-// command.
-inline const void* EncodeCheckpoint(uint64_t recording, uint32_t command, bool after) {
-  return reinterpret_cast<const void*>(recording << 33 | uint64_t(command) << 1 | after);
-}
-
 }  // namespace cdl

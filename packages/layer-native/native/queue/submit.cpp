@@ -203,7 +203,6 @@ CDL_COLD void Trace(Device& device, Queue& queue, Slot call, uint64_t sequence) 
 
 bool IsShared(Device& device, VkFence handle) {
   const auto fence = device.tracker.FindFence(handle);
-  std::lock_guard lock(device.tracker.mutex);
   return fence && fence->shared;
 }
 

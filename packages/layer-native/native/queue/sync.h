@@ -23,9 +23,9 @@ struct Fence : Detail {
   std::mutex use;
   std::atomic<uint64_t> generation{0};  // Goes up at each reset.
 
-  bool shared = false;     // Another process may signal or reset it.
-  bool acquired = false;   // The presentation engine will signal it.
-  Queue* queue = nullptr;  // Where it is pending.
+  std::atomic<bool> shared{false};  // Another process may signal or reset it.
+  bool acquired = false;            // The presentation engine will signal it.
+  Queue* queue = nullptr;           // Where it is pending.
   uint64_t sequence = 0;
 };
 

@@ -5,6 +5,22 @@
 namespace cdl {
 namespace {
 
+// Asking costs two system calls, so the answer is kept for a while. A forked child has another `process`.
+void DescribeThread(Json& json, const Process& process, uint64_t now_ms) {
+  constexpr uint64_t kKeptMs = 10;
+  thread_local struct {
+    const Process* process;
+    uint64_t until_ms;
+    uint32_t id;
+    char name[32];
+  } known;
+  if (known.process != &process || now_ms >= known.until_ms) {
+    known = {&process, now_ms + kKeptMs, os::ThreadId(), {}};
+    os::ThreadName().copy(known.name, sizeof known.name - 1);
+  }
+  json.Number("threadId", known.id).Text("threadName", known.name);
+}
+
 // Shows the thread as waiting for as long as it lives.
 class Waiting {
  public:
@@ -15,10 +31,9 @@ class Waiting {
     if (timeout == 0) return;
     Guard([&] {
       Json json;
-      json.Number("threadId", os::ThreadId())
-          .Text("threadName", os::ThreadName())
-          .Text("call", kSlotNames[call]);
-      json.Wide("at", device.process.Moment()).Flag("all", all);
+      const uint64_t now = device.process.Moment();
+      DescribeThread(json, device.process, now >> 28);
+      json.Text("call", kSlotNames[call]).Wide("at", now).Flag("all", all);
       std::lock_guard lock(device.tracker.mutex);
       wait_ = device.tracker.waits.emplace(device.tracker.waits.end());
       describe(**wait_, json);

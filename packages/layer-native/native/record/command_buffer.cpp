@@ -39,7 +39,10 @@ void CommandBuffer::Reset(Misuse if_in_use, bool release_memory) noexcept {
   last_command_ = &unrecorded_;
   count_ = last_work_ = marks_written = 0;
   markers_ = nullptr;
-  attend_to_work_ = mark_state_ = stacks_ = false;
+  vendor = {};
+  last_marked = 0;
+  attention_ = Attention::kNone;
+  mark_state_ = stacks_ = false;
 }
 
 void CommandBuffer::Begin(const VkCommandBufferBeginInfo& info) noexcept {
@@ -70,6 +73,7 @@ void CommandBuffer::End() noexcept {
   if (!recording_) return;
   Recording& recording = *recording_;
   recording.has_work = has_work();
+  recording.last_marked = last_marked;
   recording.suspends = passes.suspended();
 
   Guard([&] {
@@ -105,8 +109,12 @@ bool CommandBuffer::Grow(uint32_t opcode, size_t size, uint32_t** header) noexce
 void CommandBuffer::ScopeChanged() noexcept {
   const Passes::Scope scope = passes.scope();
   const bool inline_marks = markers_ && (markers_->inside_passes || passes.splitting());
-  attend_to_work_ =
-      stacks_ || (scope == Passes::kOutside ? marks() : scope == Passes::kInline && inline_marks);
+  if (scope == Passes::kInline && vendor.function && !stacks_ && !passes.splitting()) {
+    attention_ = Attention::kVendorMarkers;
+  } else {
+    const bool marked = scope == Passes::kOutside ? marks() : scope == Passes::kInline && inline_marks;
+    attention_ = marked || stacks_ ? Attention::kFull : Attention::kNone;
+  }
   mark_state_ = markers_ && device.settings.instrument_all_commands;
 }
 
@@ -183,7 +191,7 @@ void CommandBuffer::PrepareSecondaries(uint32_t count, const VkCommandBuffer* ha
   }
   // Secondaries that do nothing may lie between a suspended render pass and its resumption, unseen from here.
   idle_secondaries_ = first_work && !has_work();
-  if (idle_secondaries_) attend_to_work_ = false;
+  if (idle_secondaries_) attention_ = Attention::kNone;
   passes.StopSplitting("it executes secondary command buffers");
 }
 

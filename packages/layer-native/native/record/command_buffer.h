@@ -13,6 +13,12 @@ class Markers;
 // A draw is work that can stand only inside a render pass, or that precise mode splits one after.
 enum class Work { kDraw, kOther };
 
+// An NV checkpoint of ours: 31 bits of the recording's id, the command's id, and whether it follows the
+// command.
+inline const void* EncodeCheckpoint(uint64_t recording, uint32_t command, bool after) {
+  return reinterpret_cast<const void*>(recording << 33 | uint64_t(command) << 1 | after);
+}
+
 class CommandBuffer : public Detail {
  public:
   // Vulkan allows no transfer command in some pools, and so no marker.
@@ -32,11 +38,15 @@ class CommandBuffer : public Detail {
 
   // Around a command that does or waits for work.
   CDL_INLINE void BeforeWork() noexcept {
-    if (attend_to_work_) MarkBefore();
+    if (attention_ == Attention::kNone) return;
+    if (attention_ == Attention::kFull) return MarkBefore();
+    WriteVendorMarker(false);
   }
   CDL_INLINE void AfterWork(Work work) noexcept {
     last_work_ = count_;
-    if (attend_to_work_) MarkAfter(work);
+    if (attention_ == Attention::kNone) return;
+    if (attention_ == Attention::kFull) return MarkAfter(work);
+    WriteVendorMarker(true);
   }
   // Before any other command. Setting state takes the GPU no time, so its marker may as well come first.
   CDL_INLINE void MarkState() noexcept {
@@ -62,6 +72,19 @@ class CommandBuffer : public Detail {
   VkResult Check(VkResult result, const char* call) noexcept { return device.Check(result, call); }
 
   // For Passes and Markers.
+  CDL_INLINE void WriteVendorMarker(bool after) noexcept {
+    if (vendor.buffer) {
+      Flag(after ? kCompletionMarked : kStartMarked);
+      if (after) last_marked = count_;
+      reinterpret_cast<PFN_vkCmdWriteBufferMarkerAMD>(vendor.function)(
+          handle, after ? VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT : VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT,
+          vendor.buffer, vendor.place + (after ? 4 : 0), count_);
+    } else {
+      if (!after) Flag(kStartMarked);
+      reinterpret_cast<PFN_vkCmdSetCheckpointNV>(vendor.function)(
+          handle, EncodeCheckpoint(vendor.place, count_, after));
+    }
+  }
   void ScopeChanged() noexcept;
   void NoteUnsplit(uint32_t pass, const char* reason) noexcept;
   void Flag(uint32_t flag) { *last_command_ |= flag; }
@@ -71,6 +94,14 @@ class CommandBuffer : public Detail {
   const std::shared_ptr<Recording>& recording() const { return recording_; }
 
   const PFN_vkVoidFunction* const next;
+  // Set by Markers once a recording has its first vendor marker. Those around each draw then need nothing
+  // else.
+  struct {
+    PFN_vkVoidFunction function;
+    VkBuffer buffer;  // Null for NV checkpoints.
+    uint64_t place;   // The offset in that buffer, or the recording's id.
+  } vendor{};
+  uint32_t last_marked = 0;
 
  private:
   template <class Encode>
@@ -102,7 +133,7 @@ class CommandBuffer : public Detail {
   void MarkBefore() noexcept;
   void MarkAfter(Work work) noexcept;
   void MarkInPassing() noexcept;
-  Recording::Stop Here() const { return {count_, recording_->last_marked, last_work_}; }
+  Recording::Stop Here() const { return {count_, last_marked, last_work_}; }
 
   // What every command touches comes first.
   uint8_t* cursor_ = nullptr;
@@ -110,7 +141,8 @@ class CommandBuffer : public Detail {
   Block* chunk_ = nullptr;
   uint32_t* last_command_ = &unrecorded_;
   uint32_t count_ = 0, last_work_ = 0;
-  bool attend_to_work_ = false, mark_state_ = false, save_shaders_ = false, stacks_ = false;
+  enum class Attention : uint8_t { kNone, kVendorMarkers, kFull } attention_ = Attention::kNone;
+  bool mark_state_ = false, save_shaders_ = false, stacks_ = false;
   uint32_t unrecorded_ = 0;
   Markers* markers_ = nullptr;  // Null if this recording has none.
 

@@ -1,0 +1,49 @@
+#include "journal/json.h"
+
+#include <charconv>
+#include <cstring>
+
+namespace cdl {
+
+void Json::Grow(size_t bytes) {
+  if (large_.empty()) large_.assign(small_, size_);
+  large_.resize(2 * (size_ + bytes));
+  capacity_ = large_.size();
+}
+
+Json& Json::Put(std::string_view text) {
+  std::memcpy(Room(text.size()), text.data(), text.size());
+  size_ += text.size();
+  return *this;
+}
+
+Json& Json::Digits(uint64_t value) {
+  char* const start = Room(20);
+  size_ += size_t(std::to_chars(start, start + 20, value).ptr - start);
+  return *this;
+}
+
+Json& Json::Key(const char* key) {
+  if (const char last = data()[size_ - 1]; last != '{' && last != '[') Put(',');
+  return key ? Put('"').Put(key).Put('"').Put(':') : *this;
+}
+
+Json& Json::Text(const char* key, std::string_view value) {
+  char* const start = Key(key).Room(6 * value.size() + 2);
+  char* out = start;
+  *out++ = '"';
+  for (const char c : value) {
+    if (uint8_t(c) < 0x20) {
+      for (const char each : {'\\', 'u', '0', '0', c < 0x10 ? '0' : '1', "0123456789abcdef"[c & 15]})
+        *out++ = each;
+    } else {
+      if (c == '"' || c == '\\') *out++ = '\\';
+      *out++ = c;
+    }
+  }
+  *out++ = '"';
+  size_ += size_t(out - start);
+  return *this;
+}
+
+}  // namespace cdl
