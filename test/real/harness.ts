@@ -1,5 +1,6 @@
 // Runs the example programs under cdl, and reads what that leaves behind.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { DiagnosisJson } from '@cdl/analyze';
 import { readCapture } from '@cdl/capture';
 import type { Crash } from '@cdl/core';
@@ -30,7 +31,8 @@ export async function commandOf(example: Example): Promise<[string, ...string[]]
 /** A sandbox whose environment also selects the driver. */
 export function machine(driver: DriverName, env: Env = {}): Sandbox {
   const box = sandbox();
-  // With one thread, a hang on lavapipe leaves a core for everything else.
+  // With one thread, a hung driver leaves a core for everything else. SwiftShader reads its working folder.
+  writeFileSync(join(box.home, 'SwiftShader.ini'), '[Processor]\nThreadCount=1\n');
   return { ...box, env: { ...box.env, ...driverEnv(driver), LP_NUM_THREADS: '1', ...env } };
 }
 
