@@ -46,10 +46,11 @@ GraphicsState::GraphicsState(const Layout& layout, const GraphicsOptions& option
                 .depthAttachmentFormat = options.depth ? kDepthFormat : VK_FORMAT_UNDEFINED};
   multisample_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
                   .rasterizationSamples = options.samples};
+  // With LESS, an early depth test would drop all but the first instance of an endless draw.
   depth_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
             .depthTestEnable = options.depth,
             .depthWriteEnable = options.depth,
-            .depthCompareOp = VK_COMPARE_OP_LESS};
+            .depthCompareOp = VK_COMPARE_OP_LESS_OR_EQUAL};
   info = {.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
           .pNext = options.renderPass ? nullptr : &rendering_,
           .pVertexInputState = &kVertexInput,
