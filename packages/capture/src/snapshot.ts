@@ -25,6 +25,16 @@ type ReadJournal = (offset: number, length: number) => Uint8Array;
 const ATTEMPTS = 8;
 const padded = (size: number): number => Math.ceil(size / 8) * 8;
 
+// So that a capture that is cut off loses what matters least, and has no command without its objects.
+// The kinds that are not listed come first.
+const LATER_KINDS: readonly (readonly number[])[] = [
+  [Kind.typeTable, Kind.object, Kind.fact, Kind.addressBinding],
+  [Kind.recording, Kind.commands],
+  [Kind.descriptors, Kind.shader, Kind.message, Kind.modules, Kind.faultData],
+];
+const RANKS = new Map(LATER_KINDS.flatMap((kinds, index) => kinds.map((kind) => [kind, index + 1] as const)));
+const byRank = (a: Block, b: Block): number => (RANKS.get(a.kind) ?? 0) - (RANKS.get(b.kind) ?? 0);
+
 /** Each part is a block's header and the payload that it uses. */
 function assemble(fileHeader: Uint8Array, parts: readonly Uint8Array[]): Uint8Array {
   const bytes = new Uint8Array(parts.reduce((size, { length }) => size + padded(length), fileHeader.length));
@@ -82,7 +92,10 @@ function attempt(read: ReadJournal, trigger: JournalTrigger): Result<Attempt, Ca
     const work = (blocks: Block[]): number =>
       blocks.filter(({ kind }) => kind === Kind.submission || kind === Kind.recording).length;
     const fileHeader = contents.slice(0, header.size);
-    const parts = [triggerPart(trigger, header), ...held.map((block) => partOf(contents, block))];
+    const parts = [
+      triggerPart(trigger, header),
+      ...held.toSorted(byRank).map((block) => partOf(contents, block)),
+    ];
     return ok({ capture: assemble(fileHeader, parts), missed: work(published) - work(held) });
   });
 }

@@ -1,5 +1,6 @@
 // A capture is the journal's published blocks, each cut down to what it uses.
 #include <algorithm>
+#include <vector>
 
 #include "journal/journal.h"
 
@@ -26,6 +27,29 @@ void Append(std::string& out, Block block, const void* payload) {
   out.append(block.size - sizeof block - block.used, '\0');
 }
 
+// So that a capture that is cut off loses what matters least, and has no command without its objects.
+constexpr int kRanks = 4;
+int RankOf(Kind kind) {
+  switch (kind) {
+    case Kind::kObject:
+    case Kind::kFact:
+    case Kind::kAddressBinding:
+    case Kind::kTypeTable:
+      return 1;
+    case Kind::kRecording:
+    case Kind::kCommands:
+      return 2;
+    case Kind::kDescriptors:
+    case Kind::kShader:
+    case Kind::kMessage:
+    case Kind::kModules:
+    case Kind::kFaultData:
+      return 3;
+    default:
+      return 0;
+  }
+}
+
 // 32-bit FNV-1a, a word at a time.
 uint32_t Checksum(const char* data, size_t size) {
   uint32_t hash = 0x811c9dc5;
@@ -42,20 +66,25 @@ std::string SnapshotOf(const uint8_t* base, size_t size, std::string_view trigge
   std::string out(sizeof header, '\0');
   out.reserve(end + sizeof(Block) + trigger.size() + 8);
 
-  // The trigger goes first, so that a capture that is cut off still has it.
-  Append(out, {0, uint32_t(trigger.size()), header.clock + 1, 0, Kind::kTrigger, 0, 0, 0, 0}, trigger.data());
+  std::vector<std::pair<const Block*, uint32_t>> ranks[kRanks];
   for (size_t at = sizeof header; at + sizeof(Block) <= end;) {
     const auto& live = *reinterpret_cast<const Block*>(base + at);
     const uint64_t stamp = Acquire(live.stamp);
     const uint32_t used = Acquire(live.used);
     if (live.size < sizeof(Block) || live.size % 8 != 0 || live.size > end - at) break;
     // A block from after the start may refer to one that the walk has already passed.
-    if (stamp != 0 && stamp <= header.clock && used <= live.size - sizeof(Block)) {
-      Block copy = live;
-      copy.used = used;
-      Append(out, copy, base + at + sizeof(Block));
-    }
+    if (stamp != 0 && stamp <= header.clock && used <= live.size - sizeof(Block))
+      ranks[RankOf(live.kind)].emplace_back(&live, used);
     at += live.size;
+  }
+
+  Append(out, {0, uint32_t(trigger.size()), header.clock + 1, 0, Kind::kTrigger, 0, 0, 0, 0}, trigger.data());
+  for (const auto& blocks : ranks) {
+    for (const auto& [live, used] : blocks) {
+      Block copy = *live;
+      copy.used = used;
+      Append(out, copy, live + 1);
+    }
   }
 
   header.top = out.size();
