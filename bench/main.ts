@@ -28,7 +28,7 @@ ${Object.entries(benchmarks)
   .join('\n')}
 
   --peer DIR  also measure the layer whose manifest is in DIR
-  --rounds N  how often the variants of a measurement take turns (default 7)`;
+  --rounds N  how often the variants of a measurement take turns (default 7; six times that for programs)`;
 
 function readArguments(): { names: string[]; options: BenchOptions } {
   const { values, positionals } = parseArgs({

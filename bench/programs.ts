@@ -3,11 +3,15 @@ import { type CommandLine, ffmpegLibplacebo, startDisplay, vkcube } from '../tes
 import { driverEnv } from '../test/support/drivers';
 import { type Env, runOk } from '../test/support/process';
 import { sandbox } from '../test/support/sandbox';
-import { interleave, median } from './harness/measure';
-import { againstTargetByRound, printTable, range } from './harness/table';
+import { interleave, median, medianInterval } from './harness/measure';
+import { againstTarget, printTable } from './harness/table';
 import { type BenchOptions, benchProgram, noLayer, ours, peers, type Variant } from './harness/variants';
 
 const targetPercent = 3;
+/** One run varies by more than the target, so this benchmark needs more rounds than the others. */
+const roundsFactor = 6;
+/** What this one seems to cost is the noise of the method. */
+const control: Variant = { ...noLayer, title: 'no layer, again' };
 
 async function measureProgram(
   title: string,
@@ -18,6 +22,7 @@ async function measureProgram(
   const judged = ours();
   const variants = [
     noLayer,
+    control,
     judged,
     ours({ precise: 'true' }),
     ours({ call_stacks: 'true' }),
@@ -34,27 +39,29 @@ async function measureProgram(
       throw new Error(`${title} did not load ${variant.layer}`);
     }
   }
-  const samples = await interleave(variants, options.rounds, async (variant) => {
+  const samples = await interleave(variants, options.rounds * roundsFactor, async (variant) => {
     const began = performance.now();
     await execute(variant);
     return (performance.now() - began) / 1000;
   });
   if (box.captures().length > 0) throw new Error(`${title} left a capture`);
 
-  const base = median(samples[0]);
+  const [base = []] = samples;
   return variants.map((variant, index) => {
-    const seconds = median(samples[index]);
-    const percent = (seconds / base - 1) * 100;
-    const rounds = (samples[index] ?? []).map(
-      (each, round) => each <= (samples[0]?.[round] ?? 0) * (1 + targetPercent / 100),
-    );
+    const seconds = samples[index] ?? [];
+    if (index === 0) return [title, variant.title, median(seconds).toFixed(3)];
+    // Comparing within a round cancels the machine's drift.
+    const percents = seconds.map((each, round) => (each / (base[round] ?? Number.NaN) - 1) * 100);
+    const percent = median(percents);
     return [
-      index === 0 ? title : '',
+      '',
       variant.title,
-      seconds.toFixed(3),
-      range(samples[index] ?? [], 3),
-      index === 0 ? '' : `${percent.toFixed(1)}%`,
-      variant === judged ? againstTargetByRound(`${targetPercent}%`, percent <= targetPercent, rounds) : '',
+      median(seconds).toFixed(3),
+      `${percent.toFixed(1)}%`,
+      medianInterval(percents)
+        .map((bound) => bound.toFixed(1))
+        .join(' to '),
+      variant === judged ? againstTarget(`${targetPercent}%`, percent <= targetPercent) : '',
     ];
   });
 }
@@ -70,5 +77,5 @@ export async function run(options: BenchOptions): Promise<void> {
   const rows: string[][] = [];
   for (const [title, command] of programs) rows.push(...(await measureProgram(title, command, env, options)));
   await display.stop();
-  printTable(['program', 'layer', 'seconds', 'range', 'over no layer', 'target'], rows);
+  printTable(['program', 'layer', 'seconds', 'over no layer', '95% interval', 'target'], rows);
 }

@@ -14,6 +14,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
+import { printTable } from './harness/table';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const sample = join(root, '../shared/lunarg-dumps/60k-commands.yaml.gz');
@@ -129,14 +130,15 @@ export async function run(): Promise<void> {
     else console.log("LunarG's sample is absent, so a generated dump of the same shape stands in for it.");
     const compared = hasSample ? real : small;
 
-    const rows: Record<string, object> = {};
+    const rows: string[][] = [];
     const row = (title: string, job: Job, file: string): Figures => {
       const figures = measure(job, file);
-      rows[title] = {
-        'file MB': Number((statSync(file).size / 1e6).toFixed(1)),
-        ms: Math.round(figures.ms),
-        'peak MB': Math.round(figures.megabytes),
-      };
+      rows.push([
+        title,
+        (statSync(file).size / 1e6).toFixed(1),
+        figures.ms.toFixed(0),
+        figures.megabytes.toFixed(0),
+      ]);
       return figures;
     };
     const theirs = row('js-yaml load', jobs.jsYaml, compared);
@@ -148,7 +150,7 @@ export async function run(): Promise<void> {
     };
     const reading = growth('readDump', jobs.read);
     const writing = growth('writeDumpChunks after a read', jobs.write);
-    console.table(rows);
+    printTable(['job', 'file MB', 'ms', 'peak MB'], rows);
     const speedup = (theirs.ms / ours.ms).toFixed(1);
     console.log(`readDump is ${speedup} times as fast as js-yaml (target: 4, in under 200 MB).`);
     console.log(

@@ -28,6 +28,13 @@ export function median(values: readonly number[] = []): number {
   return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
 }
 
+/** The two samples between which the true median lies with about 95% confidence, whatever their distribution. */
+export function medianInterval(values: readonly number[]): [number, number] {
+  const sorted = values.toSorted((a, b) => a - b);
+  const outside = Math.max(0, Math.floor((sorted.length - 1 - 1.96 * Math.sqrt(sorted.length)) / 2));
+  return [sorted[outside] ?? Number.NaN, sorted.at(-1 - outside) ?? Number.NaN];
+}
+
 /** Runs a program of bench/native and returns the figures that it prints. */
 export async function figures<T>(
   program: string,
