@@ -91,8 +91,9 @@ describe('signals', () => {
   });
 
   test('Ctrl-C on a terminal reaches the program once', async () => {
-    const counting = `let count = 0; setInterval(() => {}, 1000); console.log('ready');
-      process.on('SIGINT', () => { count++; setTimeout(() => { console.log('count', count); process.exit(0); }, 400); });`;
+    const counting = `let count = 0; setInterval(() => {}, 1000);
+      process.on('SIGINT', () => { count++; setTimeout(() => { console.log('count', count); process.exit(0); }, 400); });
+      console.log('ready');`;
     const args = terminalArguments(['run', '--', process.execPath, '-e', counting]);
     const running = start('script', args, { env: { ...sandbox().env, SHELL: '/bin/sh', NO_COLOR: '1' } });
     await running.waitFor(/ready/);
