@@ -11,6 +11,7 @@ import type { Examination } from './examine';
 import { hashBytes } from './hash';
 import { commonRegion, type LabelRegion } from './labels';
 import { hasOutstandingWork } from './situation';
+import { countless, programName } from './stable-names';
 import type { Stop } from './suspects/stops';
 import type { WaitRoot } from './types/waits';
 import { deadlockOf } from './verdict';
@@ -26,21 +27,6 @@ type Part = string | readonly Part[];
 /** Up to this many different commands identify a range by themselves; more than that vary with the scene. */
 const MAX_SITES = 4;
 const MAX_LABELS = 16;
-
-/** Without handles, addresses and frame numbers. Small numbers stay: `blur 3x3` is not `blur 5x5`. */
-function stableName(name: string | undefined): string {
-  return (name ?? '')
-    .replace(/0x[\da-f]{3,}|\b(?=[a-f]{0,31}\d)[\da-f]{8,32}\b/gi, '#')
-    .replace(/(frame[\W_]{0,4})\d+/gi, '$1#')
-    .replace(/\d{5,}/g, '#');
-}
-
-/** Also without counters, for labels and for objects that a program keeps several of. */
-function countless(name: string | undefined): string {
-  return stableName(name)
-    .replace(/(?<![a-z\d])\d+(?![a-z\d])|\d{3,}/gi, '#')
-    .replace(/#(?:[.,:]#)+/g, '#');
-}
 
 const knownLabels = new WeakMap<NonNullable<LabelRegion>, readonly string[]>();
 
@@ -67,8 +53,8 @@ const buffersOf = (executions: readonly ReplayedExecution[]): string[] =>
 /** By name where there is one, which outlives edits to the shader and is all that a YAML dump has. */
 function programOf({ pipeline }: ReplayedCommand): string[] {
   if (pipeline.kind !== 'bound') return [];
-  if (pipeline.pipeline?.name) return [stableName(pipeline.pipeline.name)];
-  const shaders = pipeline.shaders.map(({ module, hash }) => stableName(module?.name) || (hash ?? ''));
+  if (pipeline.pipeline?.name) return [programName(pipeline.pipeline)];
+  const shaders = pipeline.shaders.map(({ module, hash }) => programName(module) || (hash ?? ''));
   return shaders.filter(Boolean).sort();
 }
 

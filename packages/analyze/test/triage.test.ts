@@ -73,6 +73,13 @@ describe('the fingerprint', () => {
     ],
     ['joined frame numbers', hang('frame7_post'), hang('frame88_post')],
     ['counters and times', hang('tick #3 (1.5 ms)'), hang('tick #41 (22 ms)')],
+    ['frame numbers under other names', hang('FrameIndex7 Tick7'), hang('FrameIndex8 Tick9')],
+    ['times joined to their unit', hang('post (16.6ms)'), hang('post (17.1ms)')],
+    [
+      'pointers in the names of pipelines',
+      hang('x', 'PSO 0x000055BB535CD050'),
+      hang('x', 'PSO 0x7f0012345670'),
+    ],
     ['addresses in names', hang('x', 'blur@0x7f12ab'), hang('x', 'blur@0x55ee00')],
     [
       'the hash of a named pipeline, which a YAML dump lacks',
@@ -110,6 +117,12 @@ describe('the fingerprint', () => {
       hang('post', 'blur 5x5'),
       hang('post', 'pipeline 1'),
       hang('post', 'pipeline 2'),
+      ...['PSO 9f3a1c2e', 'PSO 77ab01d4', 'cs 0x5d41402abc4b2a76', 'cs 0x7d793037a0760186'].map((name) =>
+        hang('post', name),
+      ),
+      ...['material_10001', 'material_20417'].map((name) => hang('post', name)),
+      hang('H264 decode'),
+      hang('H265 decode'),
       shaded(undefined, 'aa'),
       shaded(undefined, 'bb'),
       deadlock('upload', 1n),

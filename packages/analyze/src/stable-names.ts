@@ -1,0 +1,31 @@
+// A program's names, without the parts that differ between two runs into the same bug.
+import type { VulkanObject } from '@cdl/core';
+
+const FRAME_NUMBER = /((?:frame|tick)[\W_]?(?:index|idx|id|no|num|number|count|counter)?[\W_]{0,4})\d+/gi;
+const DURATION = /(?<![\d.])\d{1,9}(?:\.\d{1,9})?(?= ?(?:[mnuµ]?s|fps)\b)/gi;
+const HEX = /0x[\da-f]{3,}|(?<![a-z\d])(?=[a-f]{0,31}\d)[\da-f]{8,32}(?![a-z\d])/gi;
+/** Digits that stand alone, or many after a word. A letter with three, as in `H264`, is a name. */
+const COUNTER = /(?<![a-z\d])\d+(?![a-z\d])|(?<!\d|\b[a-eg-z](?=\d{3}\b))\d{3,}/gi;
+
+/** For labels, and for objects that a program keeps several of. Small numbers stay: `blur 3x3` is not `blur 5x5`. */
+export function countless(name: string | undefined): string {
+  return (name ?? '')
+    .replace(HEX, '#')
+    .replace(FRAME_NUMBER, '$1#')
+    .replace(DURATION, '#')
+    .replace(COUNTER, '#')
+    .replace(/#(?:[.,:]#)+/g, '#');
+}
+
+/** A 32-bit hash lies below this range, and nearly every 64-bit hash above it. */
+const isAddress = (value: bigint): boolean => value >= 2n ** 32n && value < 2n ** 48n;
+
+/** For pipelines and shaders, which engines name by a hash or an id: only addresses and handles go. */
+export function programName(object: VulkanObject | undefined): string {
+  const varies = (value: bigint): boolean => isAddress(value) || value === object?.handle;
+  return (object?.name ?? '')
+    .replace(/@(?:0x)?[\da-f]{6,}\b/gi, '@#')
+    .replace(HEX, (hex) => (varies(BigInt(`0x${hex.replace(/^0x/i, '')}`)) ? '#' : hex))
+    .replace(/\d{12,}/g, (digits) => (varies(BigInt(digits)) ? '#' : digits))
+    .replace(FRAME_NUMBER, '$1#');
+}
