@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include "pipelines.h"
+#include "graphics.h"
 #include "program.h"
 
 using namespace example;
@@ -129,6 +129,26 @@ static void eventNeverSet() {
   announce("finished");
 }
 
+static void eventNeverSetInPass() {
+  Gpu gpu;
+  Scene scene(gpu);
+  VkPipeline pipeline = scene.createPipeline("shade");
+  VkEvent streamed = gpu.event("textures streamed");
+  for (bool broken : {false, true}) {
+    VkCommandBuffer commands = gpu.begin(broken ? "frame" : "warm-up");
+    scene.beginRendering(commands);
+    scene.bind(commands, pipeline);
+    scene.draw(commands, 0);
+    if (broken) {
+      vkCmdWaitEvents(commands, 1, &streamed, VK_PIPELINE_STAGE_HOST_BIT,
+                      VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, 0, nullptr, 0, nullptr, 0, nullptr);
+    }
+    scene.draw(commands, 1);
+    vkCmdEndRendering(commands);
+    gpu.finish(commands);
+  }
+}
+
 int main(int argc, char** argv) {
   return runScenario(
       argc, argv,
@@ -138,5 +158,6 @@ int main(int argc, char** argv) {
        {"order", "a submission waits for one that is behind it on the same queue", signalComesAfterWait},
        {"behind-work", "a chain of sound waits that ends in an endless dispatch", waitsBehindHungWork},
        {"fence", "a thread waits for a fence that was never submitted", fenceNeverSubmitted},
-       {"event", "vkCmdWaitEvents on an event that nobody sets [--set-on-enter]", eventNeverSet}});
+       {"event", "vkCmdWaitEvents on an event that nobody sets [--set-on-enter]", eventNeverSet},
+       {"event-in-pass", "the same between two draws of a render pass", eventNeverSetInPass}});
 }

@@ -187,6 +187,28 @@ static void inDraw() {
   }
 }
 
+static void inSuspendedPass() {
+  Gpu gpu;
+  Scene scene(gpu);
+  VkPipeline pipeline = scene.createPipeline("shade");
+  for (bool broken : {false, true}) {
+    VkCommandBuffer parts[] = {gpu.begin(broken ? "first" : "warm-up"), gpu.begin("middle"),
+                               gpu.begin("last")};
+    for (uint32_t i = 0; i < 3; i++) {
+      scene.beginRendering(
+          parts[i], (i > 0 ? VK_RENDERING_RESUMING_BIT : 0) | (i < 2 ? VK_RENDERING_SUSPENDING_BIT : 0));
+      scene.bind(parts[i], pipeline);
+      (scene.*(broken && i == 1 ? &Scene::drawEndless : &Scene::draw))(parts[i], i);
+      vkCmdEndRendering(parts[i]);
+      CHECK(vkEndCommandBuffer(parts[i]));
+    }
+    VkSubmitInfo info{
+        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 3, .pCommandBuffers = parts};
+    CHECK(vkQueueSubmit(gpu.queue, 1, &info, VK_NULL_HANDLE));
+    CHECK(vkQueueWaitIdle(gpu.queue));
+  }
+}
+
 static void onSecondDevice() {
   Gpu healthy({.application = "editor"});
   Blur preview(healthy, "preview");
@@ -223,5 +245,6 @@ int main(int argc, char** argv) {
        {"shared-secondary", "the second of three executions of one secondary command buffer",
         executedThreeTimes},
        {"draw", "an endless draw in the second of three render passes", inDraw},
+       {"suspended", "an endless draw in a render pass that spans three command buffers", inSuspendedPass},
        {"odd-names", "names that are hard to print [--name TEXT]", withOddNames}});
 }

@@ -119,6 +119,30 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(json.nextSteps.join('\n')).toContain('--precise');
   });
 
+  test('a render pass that spans three command buffers keeps the draw of the middle one', async () => {
+    const { json, capture } = await hang(driver, 'hang suspended');
+    const draws = ['first', 'middle', 'last'].map((name, firstInstance) => ({
+      name: 'vkCmdDraw',
+      commandBuffer: { name },
+      parameters: { firstInstance },
+    }));
+    expect(json.suspects).toMatchObject(draws);
+    expect(json.nextSteps.join()).not.toContain('SYNC_AFTER');
+    expect((await diagnosis(join(dirname(capture), 'cdl_dump.yaml'))).suspects).toMatchObject(draws);
+  });
+
+  test('a wait for an unset event comes ahead of the draws of its render pass', async () => {
+    const { json } = await hang(driver, 'deadlock event-in-pass');
+    expect(json.suspects).toMatchObject([
+      { name: 'vkCmdWaitEvents', reason: 'unset-event' },
+      { name: 'vkCmdDraw' },
+      { name: 'vkCmdDraw' },
+    ]);
+    expect(json.verdict.summary).toContain(
+      'render pass whose vkCmdWaitEvents waits for event "textures streamed"',
+    );
+  });
+
   test('odd names come through every format safely, and intact in JSON and YAML', async () => {
     const name = `"a": [it's] {x} #1, \\ </script><img src=x>\r\n- b\t\x1b[31m\x1b]0;title\x07\u009b2J\u202e свет 光 🙂 `;
     const { json, stderr, capture } = await hang(driver, ['hang', 'odd-names', '--name', name]);

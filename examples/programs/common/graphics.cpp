@@ -104,13 +104,14 @@ VkPipeline Scene::createPipeline(const char* name, const GraphicsOptions& option
   return pipeline;
 }
 
-void Scene::beginRendering(VkCommandBuffer commands) const {
+void Scene::beginRendering(VkCommandBuffer commands, VkRenderingFlags flags) const {
   VkRenderingAttachmentInfo color{.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
                                   .imageView = target.view,
                                   .imageLayout = VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
                                   .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
                                   .storeOp = VK_ATTACHMENT_STORE_OP_STORE};
   VkRenderingInfo info{.sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+                       .flags = flags,
                        .renderArea = kArea,
                        .layerCount = 1,
                        .colorAttachmentCount = 1,

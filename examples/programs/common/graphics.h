@@ -47,7 +47,7 @@ class Scene {
   // A pipeline of place.vert and shade.frag.
   VkPipeline createPipeline(const char* name, const GraphicsOptions& options = {});
   // Begins dynamic rendering to `target`, and clears it.
-  void beginRendering(VkCommandBuffer commands) const;
+  void beginRendering(VkCommandBuffer commands, VkRenderingFlags flags = 0) const;
   // Binds and sets all that a draw needs.
   void bind(VkCommandBuffer commands, VkPipeline pipeline) const;
   // Draws one of many overlapping, translucent triangles; `firstInstance` is its index.

@@ -57,8 +57,9 @@ const narrowDown: Advice = (investigation) => {
   if (region?.precision === 'render-pass' && !device.precise) {
     return 'Run again with `cdl run --precise` (or CDL_PRECISE=true) to narrow the render pass to one draw.';
   }
+  // Core markers let nothing overlap. Their range is a render pass in several parts.
   const overlaps =
-    region?.precision === 'range' ||
+    (region?.precision === 'range' && region.evidence !== 'core') ||
     region?.precision === 'after-end' ||
     suspects[0]?.reason === 'before-wait';
   const synced = device.instance?.settings.sync_after_commands === 'true';

@@ -7,32 +7,46 @@ const SEVERITIES: readonly Severity[] = ['error', 'warning', 'info'];
 /** Stops a generator that never ends. */
 const MAX_FINDINGS = 1000;
 
+/** Thrown here, so its stack says nothing about the analyzer. */
+class Misuse extends Error {}
+
+/** ` (at mine.mjs:3:9)`, where the error tells. */
+function placeOf(error: unknown): string {
+  try {
+    const stack = error instanceof Error && !(error instanceof Misuse) ? error.stack : undefined;
+    const place = /^ +at .*?([^/\\ (]+:\d+:\d+)\)?$/m.exec(stack?.slice(0, 2000) ?? '')?.[1];
+    return place ? ` (at ${place})` : '';
+  } catch {
+    return '';
+  }
+}
+
 /** An analyzer may be plain JavaScript, so nothing that it returns is taken on trust. */
 function checked(value: unknown, { suspects }: Investigation): Observation {
   const { severity, message, suspect, objects } = Object(value) as Partial<Observation>;
   if (!severity || !SEVERITIES.includes(severity) || typeof message !== 'string') {
-    throw new Error('each finding needs a message and a severity of "error", "warning" or "info"');
+    throw new Misuse('each finding needs a message and a severity of "error", "warning" or "info"');
   }
   if (suspect !== undefined && !suspects.includes(suspect)) {
-    throw new Error('the suspect of a finding must be one of those that the analyzer was given');
+    throw new Misuse('the suspect of a finding must be one of those that the analyzer was given');
   }
   const areObjects =
     Array.isArray(objects) && [...objects].every((each) => isObject(each) && typeof each.handle === 'bigint');
   if (objects !== undefined && !areObjects)
-    throw new Error('the objects of a finding must be Vulkan objects');
+    throw new Misuse('the objects of a finding must be Vulkan objects');
   return { severity, message, ...(suspect && { suspect }), ...(objects && { objects: [...objects] }) };
 }
 
 function observationsOf(analyzer: Analyzer, investigation: Investigation): Iterable<unknown> {
-  if (typeof analyzer?.analyze !== 'function') throw new Error('it has no analyze function');
+  if (typeof analyzer?.analyze !== 'function') throw new Misuse('it has no analyze function');
   const result: unknown = analyzer.analyze(investigation) ?? [];
   if (result instanceof Promise) {
     // Left unhandled, its rejection would end the process.
     result.catch(() => undefined);
-    throw new Error('analyze must be synchronous, but it returned a promise');
+    throw new Misuse('analyze must be synchronous, but it returned a promise');
   }
   if (typeof result !== 'object' || !(Symbol.iterator in Object(result))) {
-    throw new Error('analyze must return an array of findings, or be a generator');
+    throw new Misuse('analyze must return an array of findings, or be a generator');
   }
   return result as Iterable<unknown>;
 }
@@ -43,14 +57,14 @@ function run(analyzer: Analyzer, investigation: Investigation): Finding[] {
   try {
     if (typeof analyzer?.name === 'string' && analyzer.name) name = analyzer.name;
     for (const value of observationsOf(analyzer, investigation)) {
-      if (findings.length === MAX_FINDINGS) throw new Error(`it was stopped after ${MAX_FINDINGS} findings`);
+      if (findings.length === MAX_FINDINGS) throw new Misuse(`it was stopped after ${MAX_FINDINGS} findings`);
       findings.push({ analyzer: name, ...checked(value, investigation) });
     }
   } catch (error) {
     findings.push({
       analyzer: name,
       severity: 'warning',
-      message: `Analyzer "${name}" failed: ${errorText(error)}`,
+      message: `Analyzer "${name}" failed: ${errorText(error)}${placeOf(error)}`,
     });
   }
   return findings;

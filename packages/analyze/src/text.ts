@@ -18,6 +18,7 @@ export function describeObject(object: VulkanObject): string {
 
 /** For where the place of an object tells its type, which a YAML dump does not. */
 export function describeAs(noun: string, object: VulkanObject): string {
+  if (!object.name && object.handle === 0n) return `an unknown ${noun}`;
   return `${noun} ${object.name ? `"${object.name}"` : formatHandle(object.handle)}`;
 }
 

@@ -41,7 +41,8 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
   const suspect = describeSuspect(first);
   if (stop.unsetEvents) {
     const events = listOf(stop.unsetEvents.map((event) => describeAs('event', event)));
-    return `in ${suspect}, waiting for ${events}, which nothing was seen to set`;
+    const place = stop.stuckAt ? `in ${suspect}, waiting` : `in a render pass whose ${suspect} waits`;
+    return `${place} for ${events}, which nothing was seen to set`;
   }
   if (first.reason === 'before-wait')
     return `at ${stop.stuckAt?.name}, which waits for earlier work such as ${suspect}`;
@@ -90,11 +91,13 @@ function judgeStall(examination: Examination, where: string | undefined): Judgem
   const { crash, device, situation, waitGraph } = examination;
   const deadlock = deadlockOf(examination);
   if (deadlock) return { kind: 'semaphore-deadlock', summary: deadlock.explanation };
+  // The rest of a wait, which would make this a deadlock, may be in the part that was cut off.
+  const unexplained = examination.stops.every(({ kind }) => kind === 'not-started');
+  if (crash.cutOff === 'queues' && unexplained) return judge('unknown', CUT_OFF);
   if (where && situation === 'unstated') return judge('hang', `the GPU hung or was lost ${where}`);
   const ms = stalledFor(crash, device);
   const time = ms ? ` for ${(ms / 1000).toFixed(1)} s` : '';
   if (where) return judge('hang', `the GPU made no progress${time} ${where}`);
-  if (crash.cutOff === 'queues') return judge('unknown', CUT_OFF);
   if (hasOutstandingWork(device)) {
     return judge(
       situation === 'stall' ? 'hang' : 'unknown',

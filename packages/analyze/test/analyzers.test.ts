@@ -115,3 +115,10 @@ describe('the example', () => {
     );
   });
 });
+
+test('a failure says where the analyzer threw', () => {
+  const { findings } = run({ name: 'bad', analyze: () => JSON.parse('null').x });
+  expect(findings.find(({ analyzer }) => analyzer === 'bad')?.message).toMatch(
+    /\(at analyzers.test.ts:\d+:\d+\)$/,
+  );
+});

@@ -26,6 +26,12 @@ describe.skipIf(!existsSync(folder))("dumps written by LunarG's layer", () => {
     expect(findingsOf(result, 'missing-pipeline')).toEqual([]);
   });
 
+  test('a deadlock that is cut off inside its wait is not called a hang', () => {
+    const text = readFileSync(new URL('queue-waits-on-semaphore.yaml', folder), 'utf8');
+    const cut = readDump(text.slice(0, text.indexOf('value: 123')))._unsafeUnwrap();
+    expect(diagnose(cut).verdict.kind).toBe('unknown');
+  });
+
   test('wait-event names the event', () => {
     expect(look('wait-event').verdict.summary).toContain('event "never-signalled-event"');
   });

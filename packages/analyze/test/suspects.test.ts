@@ -281,6 +281,16 @@ describe('without exact markers', () => {
     expect(result.verdict.summary).toContain('before the first marker of command buffer "late"');
   });
 
+  test('unmarked work ahead of work in flight is suspect too', () => {
+    const unmarked = execution([...start, cmd.dispatch()], 'unknown');
+    const marked = execution([...start, cmd.dispatch(), cmd.dispatch()], inFlight(0, 4, 'amd'));
+    expect(named(diagnose(crashOf([unmarked, marked])))).toEqual([
+      'vkCmdDispatch#3',
+      'vkCmdDispatch#3',
+      'vkCmdDispatch#4',
+    ]);
+  });
+
   test('a finished secondary is not blamed for one that is missing', () => {
     const work = [...start, cmd.dispatch()];
     const cutShort = { ...cmd.execute(secondary(work, 'complete')), parameters: { commandBufferCount: 2 } };

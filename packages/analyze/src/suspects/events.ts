@@ -13,3 +13,16 @@ export function unsetEventsOf(wait: ReplayedCommand, before: readonly ReplayedCo
     return event && !(isSet.get(keyOf(event)) ?? event.signalled) ? [event] : [];
   });
 }
+
+/** The first wait in a render pass for an event that is unset. No command inside a pass can set one. */
+export function firstUnsetWait(
+  pass: readonly ReplayedCommand[],
+  before: readonly ReplayedCommand[],
+): { wait: ReplayedCommand; events: VulkanObject[] } | undefined {
+  const eventCommands = before.filter(({ kind }) => kind === 'event');
+  for (const wait of pass) {
+    const events = wait.kind === 'wait' ? unsetEventsOf(wait, eventCommands) : [];
+    if (events.length > 0) return { wait, events };
+  }
+  return undefined;
+}

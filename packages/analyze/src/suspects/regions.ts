@@ -17,7 +17,7 @@ export function describeExtent({ executions, submission, position }: Stop): stri
   const buffers = executions.map(({ execution }) =>
     describeAs('command buffer', execution.recording.commandBuffer),
   );
-  if (buffers.length > 0) return listOf(buffers);
+  if (buffers.length > 0) return listOf([...new Set(buffers)]);
   return `a ${submission?.call ?? 'submission'}${position ? ` on ${describeQueue(position.queue)}` : ''}`;
 }
 
@@ -27,7 +27,8 @@ function describePlace(command: ReplayedCommand): string {
 }
 
 export const countInFlight = ({ picks }: Stop): number =>
-  picks.filter(({ reason }) => reason === 'in-flight' || reason === 'waiting').length;
+  picks.filter(({ reason }) => reason === 'in-flight' || reason === 'waiting' || reason === 'unset-event')
+    .length;
 
 function explainWork(stop: Stop, unsplit: string | undefined): string {
   const witness = WITNESSES[stop.evidence];

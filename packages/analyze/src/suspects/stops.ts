@@ -11,7 +11,7 @@ import {
 import type { Situation } from '../situation';
 import type { Region, SuspectReason } from '../types/suspects';
 import { isFinished, isUnmarked, type Position, type Positions } from '../waits/positions';
-import { unsetEventsOf } from './events';
+import { firstUnsetWait, unsetEventsOf } from './events';
 import {
   isMarkedDone,
   isWait,
@@ -80,7 +80,7 @@ function precisionOf(
   return open.some(({ kind }) => kind === 'begin-pass') ? 'render-pass' : 'range';
 }
 
-/** `earlier` ran before `running` on the same queue; markers show each of `running` in flight. */
+/** `earlier` ran before `running` on the same queue; markers leave each of `running` open. */
 function markedStop(
   earlier: readonly ReplayedExecution[],
   running: readonly ReplayedExecution[],
@@ -90,7 +90,8 @@ function markedStop(
   const open = work.filter(mayBeRunning);
   const window = withoutPassEdges(open);
   const [first] = window;
-  const evidence = running[0]?.execution.progress.evidence ?? 'queue';
+  const evidence =
+    running.find((each) => isMarkedInFlight(each.execution))?.execution.progress.evidence ?? 'queue';
   const partial = !running.every(isWindowListed);
   const base = { evidence, executions: running, partial };
   const done = (): ReplayedCommand[] => {
@@ -107,6 +108,13 @@ function markedStop(
   const precision = partial ? 'range' : precisionOf(window, open);
   const doing = pick(heavyFirst(window), 'in-flight');
   const waiting = pick(window.filter(isWait), 'waiting');
+  // No marker says whether the pass got as far as such a wait, but it can never get past it.
+  const blocked = precision === 'render-pass' && situation === 'stall' && firstUnsetWait(window, done());
+  if (blocked) {
+    const others = [...doing, ...waiting].filter(({ command }) => command !== blocked.wait);
+    const picks = [...pick([blocked.wait], 'unset-event'), ...others];
+    return { ...base, kind: 'work', precision, picks, unsetEvents: blocked.events };
+  }
   if (!isWait(first) || precision === 'render-pass' || partial) {
     // Markers can run on past a page fault, into the next command buffer.
     const unconfirmed = situation === 'page-fault' ? earlier.filter(isUnconfirmed) : [];
@@ -172,7 +180,11 @@ function stopsOfQueue(position: Position, positions: Positions, situation: Situa
     return [{ ...stop, position, submission }];
   };
 
-  const running = executions.filter(({ execution }) => isMarkedInFlight(execution));
+  // Unmarked work ahead of work in flight has not been shown to be done, and may be what holds it.
+  const last = executions.findLastIndex(({ execution }) => isMarkedInFlight(execution));
+  const running = executions
+    .slice(0, last + 1)
+    .filter(({ execution }) => isMarkedInFlight(execution) || isUnmarked(execution));
   if (running[0]) {
     return located(
       markedStop(executions.slice(0, executions.indexOf(running[0])), running, situation),

@@ -1,4 +1,5 @@
 // What follows from a queue's working in order, for runs whose own markers say too little.
+import type { Progress } from '@cdl/core';
 import { Mark } from '../commands/recordings';
 import { groupBy } from '../format/contents';
 import type { Markers } from './markers';
@@ -19,6 +20,14 @@ export function readMarkers(markers: Markers, runs: readonly Run[], mayRun: read
 const awaitsMarker = ({ marked, progress }: Run): boolean =>
   progress.state === 'in-flight' && nextMarked(marked, progress.lastCompleted, Mark.completion) !== undefined;
 
+/** The middle of a render pass that is suspended across command buffers has no place for a core marker. */
+const whollyInFlight = ({ marked }: Run): Progress => ({
+  state: 'in-flight',
+  lastCompleted: 0,
+  lastStarted: marked.count,
+  evidence: 'core',
+});
+
 export interface Order {
   /** Whether a run waits for a semaphore that is known not to be signalled. */
   readonly isBlocked: (run: Run) => boolean;
@@ -31,6 +40,7 @@ export function applyOrder(runs: readonly Run[], { isBlocked, isConfirmed }: Ord
   const lastProof = runs.findLastIndex(({ progress }) => progress.lastCompleted > 1);
   let held = false;
   let earlierDone = true;
+  let suspended = false;
   for (const [index, run] of runs.entries()) {
     const { marked, progress } = run;
     const hasWork = marked.lastWork > 0 || marked.count === 0;
@@ -40,12 +50,14 @@ export function applyOrder(runs: readonly Run[], { isBlocked, isConfirmed }: Ord
       if (held || isBlocked(run) || (!hasWork && !earlierDone)) run.progress = notStarted('queue');
       else if (!hasWork) run.progress = finished(marked, 'queue');
       else if (progress.lastStarted > 0) run.progress = { ...progress, state: 'in-flight' };
+      else if (suspended && marked.markerPage === 0) run.progress = whollyInFlight(run);
     }
     const { state, evidence, stale } = run.progress;
     if (hasWork || isBlocked(run)) {
       held ||= state === 'not-started' || (evidence === 'core' && !stale && awaitsMarker(run));
     }
     earlierDone &&= isDone(run);
+    if (hasWork) suspended = state === 'in-flight' && evidence === 'core' && !stale && !awaitsMarker(run);
   }
   const lastUnderWay = runs.findLastIndex(
     (run) => run.marked.lastWork > 0 && (hasStarted(run) || run.progress.state === 'unknown'),
