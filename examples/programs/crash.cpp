@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <thread>
 
 #include "pipelines.h"
 #include "program.h"
@@ -67,10 +68,27 @@ static void withOwnHandler() {
   raise(SIGSEGV);
 }
 
+// A thread that waits for jobs which never come.
+static void startWorker(Gpu& gpu, uint64_t timeoutNs) {
+  std::thread([device = gpu.device, jobs = gpu.timelineSemaphore("jobs"), timeoutNs] {
+    const uint64_t first = 1;
+    VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                             .semaphoreCount = 1,
+                             .pSemaphores = &jobs,
+                             .pValues = &first};
+    while (vkWaitSemaphores(device, &info, timeoutNs) == VK_TIMEOUT) {
+    }
+  }).detach();
+}
+
 // Calls `die` once the GPU is inside an endless dispatch.
-static void whileBusy(void (*die)()) {
+static void whileBusy(void (*die)(const Gpu&)) {
   Gpu gpu;
   Blur blur(gpu);
+  if (flag("--after-stall")) {
+    startWorker(gpu, UINT64_MAX);
+    waitForEnter();
+  }
   VkCommandBuffer commands = gpu.begin("frame");
   blur.bind(commands);
   gpu.beginLabel(commands, option("--label", "physics"));
@@ -81,10 +99,16 @@ static void whileBusy(void (*die)()) {
   CHECK(vkEndCommandBuffer(commands));
   gpu.submit(commands);
   blur.waitUntilStuck();
-  die();
+  die(gpu);
 }
 
-static void awaitKill() {
+static void giveUp(const Gpu& gpu) {
+  if (flag("--destroy")) vkDestroyDevice(gpu.device, nullptr);
+  sleepMs(number("--ms", 2000));
+  std::exit(1);
+}
+
+static void awaitKill(const Gpu&) {
   announce("stuck");
   for (;;) pause();
 }
@@ -92,6 +116,8 @@ static void awaitKill() {
 static void abortWhenIdle() {
   Gpu gpu;
   Blur blur(gpu);
+  startWorker(gpu, 200'000'000);
+  sleepMs(50);
   std::abort();
 }
 
@@ -101,10 +127,13 @@ int main(int argc, char** argv) {
       {{"bad-address", "the seventh of ten dispatches writes through a bad buffer address",
         writeThroughBadAddress},
        {"freed-memory", "the second of three copies writes to memory that was freed", copyToFreedMemory},
-       {"abort", "abort() during an endless dispatch [--label TEXT]", [] { whileBusy(std::abort); }},
+       {"abort", "abort() during an endless dispatch [--label TEXT] [--after-stall]",
+        [] { whileBusy([](const Gpu&) { std::abort(); }); }},
+       {"give-up", "exit(1) during an endless dispatch [--ms N], or first vkDestroyDevice [--destroy]",
+        [] { whileBusy(giveUp); }},
        {"await-kill", "prints its process id during an endless dispatch, for you to kill or dump",
         [] { whileBusy(awaitKill); }},
        {"own-handler", "SIGSEGV during an endless dispatch, caught by a handler that exits with 42",
         withOwnHandler},
-       {"idle", "abort() with no work on the GPU", abortWhenIdle}});
+       {"idle", "abort() with no work on the GPU, while a thread polls a semaphore", abortWhenIdle}});
 }

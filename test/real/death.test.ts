@@ -62,6 +62,20 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(json.suspects).toMatchObject([{ ...endlessDispatch, id: 5 }]);
   });
 
+  test('exit, from a program that tires of a hung GPU before the watchdog does', async () => {
+    const { status, json } = await die(driver, 'crash give-up');
+    expect(status).toBe(1);
+    expect(json.context.trigger).toMatchObject({ kind: 'process-death', exitCode: 1 });
+    expect(json.suspects).toMatchObject([physics]);
+  });
+
+  test('vkDestroyDevice on a hung GPU, which the driver may never finish', async () => {
+    const { status, json } = await die(driver, 'crash give-up --destroy', { flags: ['--kill-on-hang'] });
+    expect(status).toBe(124);
+    expect(json.verdict.kind).toBe('hang');
+    expect(json.suspects).toMatchObject([physics]);
+  });
+
   test('a death with no work outstanding leaves nothing', async () => {
     const box = machine(driver);
     const { status } = await launch(box, underCdl(await commandOf('crash idle'))).finished;
@@ -101,4 +115,15 @@ describe.each(realDrivers)('on %s', (driver) => {
     for (const label of ['first', 'particles', 'second']) expect(stderr).toContain(label);
     expect(box.journals()).toEqual([]);
   });
+});
+
+test('a crash is saved although an unrelated wait was saved before it, and still goes on', async () => {
+  const box = machine('swiftshader');
+  const run = launch(box, underCdl(await commandOf('crash abort --after-stall'), ['--watchdog', '1500']));
+  await run.waitFor(/saved in/);
+  run.write('\n');
+  expect((await run.finished).status).toBe(134);
+  const reports = await Promise.all(box.captures().map((capture) => diagnosis(capture)));
+  expect(reports.map(({ verdict }) => verdict.kind).sort()).toEqual(['process-crash', 'semaphore-deadlock']);
+  expect(reports.flatMap(({ suspects }) => suspects)).toMatchObject([physics]);
 });

@@ -79,6 +79,11 @@ describe.skipIf(!canMount)('the layer alone', () => {
   });
 });
 
+test('the journal still grows after the program has closed every descriptor', async () => {
+  const { stderr } = await survive('swiftshader', 'healthy quick --close-files --commands 100000');
+  expect(complaints(stderr)).toEqual([]);
+});
+
 describe('past journal_limit_mb', () => {
   const limitMb = 8;
   const flags = ['--set', `journal_limit_mb=${limitMb}`];

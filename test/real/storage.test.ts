@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { type Running, type Sandbox, withLayerAlone } from '../support';
 import {
@@ -76,6 +76,23 @@ describe.each(brokenOutputs)('$title', ({ cause, possible, wrap }) => {
     expect(linesWith(stderr, cause)).toEqual([expect.stringContaining(box.output)]);
     expect(box.journals()).toEqual([]);
   });
+});
+
+test('the journal of a hang that was killed and could not be saved is kept, and the next run saves it', async () => {
+  const box = machine('swiftshader');
+  writeFileSync(box.output, '');
+  const command = underCdl(await commandOf('deadlock event'), ['--watchdog', '700', '--kill-on-hang']);
+  const { status, stderr } = await launch(box, command).finished;
+  expect(status).toBe(124);
+  expect(stderr.match(/^GPU hang/gm)).toHaveLength(1);
+  const [journal] = box.journals();
+  expect(stderr).toContain(`cdl dump ${journal}`);
+  expect((await diagnosis(journal)).suspects[0]).toMatchObject(stuckWait);
+
+  rmSync(box.output);
+  await launch(box, underCdl(['true'])).finished;
+  expect((await diagnosis(box.captures()[0])).suspects[0]).toMatchObject(stuckWait);
+  expect(box.journals()).toEqual([]);
 });
 
 describe.skipIf(!canMount)('exhausted shared memory', () => {

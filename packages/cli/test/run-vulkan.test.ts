@@ -153,7 +153,7 @@ test('a hang that the layer cannot save is still printed and killed', async () =
   const box = vulkanSandbox();
   put(box.output, '');
   const { status, stderr } = await cdl(['run', '--kill-on-hang', '--watchdog', '500', '--', hang], box);
-  expect([status, box.journals()]).toEqual([124, []]);
+  expect([status, box.journals().length]).toEqual([124, 1]);
   expect(stderr).toContain('bloom level 3');
   expect(stderr.split('\n').filter((line) => line.includes(box.output))).toHaveLength(1);
 });

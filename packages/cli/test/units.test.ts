@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { makeCrashFolder } from '../src/folder/files';
 import { jsonChunks } from '../src/formats/json';
 import { pairFiles } from '../src/input/pairs';
-import { hasOutstandingWork, isSameFailure } from '../src/journal/worth-saving';
+import { holdsFailure, isSameFailure } from '../src/journal/worth-saving';
 import { shellWord } from '../src/system/shell';
 import { tempDir } from './support';
 
@@ -76,10 +76,10 @@ function crash({ sequences = [7], stalledMs = 0, pid = 10, trigger = {} } = {}) 
 }
 
 test('work in flight is a failure when the process was cut down, and stalled work always', () => {
-  expect(hasOutstandingWork(crash({ sequences: [] }), false)).toBe(false);
-  expect(hasOutstandingWork(crash(), false)).toBe(true);
-  expect(hasOutstandingWork(crash(), true)).toBe(false);
-  expect(hasOutstandingWork(crash({ stalledMs: 1500 }), true)).toBe(true);
+  expect(holdsFailure(crash({ sequences: [] }), false)).toBe(false);
+  expect(holdsFailure(crash(), false)).toBe(true);
+  expect(holdsFailure(crash(), true)).toBe(false);
+  expect(holdsFailure(crash({ stalledMs: 1500 }), true)).toBe(true);
 });
 
 test('a death is news if the hang that was saved has cleared, or was that of another process', () => {

@@ -10,7 +10,7 @@ import { outputFolder } from '../folder/output-folder';
 import type { Loaded } from '../input/read';
 import { say } from '../system/streams';
 import { snapshot } from './snapshot';
-import { findSavedCapture, hasOutstandingWork, isSameFailure } from './worth-saving';
+import { findSavedCapture, holdsFailure, isSameFailure } from './worth-saving';
 
 export interface Death {
   readonly signal?: string;
@@ -46,7 +46,7 @@ async function examine(journal: string, death: Death, fallback: string): Promise
   const loaded = snapshot(journal, { kind: 'process-death', signal, exitCode });
   if (loaded.isErr()) return { outcome: 'unreadable', failure: loaded.error };
   const { crash } = loaded.value;
-  if (!hasOutstandingWork(crash, onPurpose)) return { outcome: 'nothing' };
+  if (!holdsFailure(crash, onPurpose)) return { outcome: 'nothing' };
   if (reported && isSameFailure(reported, crash)) return { outcome: 'nothing' };
 
   const output = outputFolder(settingOf(crash, 'output_path') ?? fallback);

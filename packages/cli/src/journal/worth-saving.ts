@@ -12,26 +12,32 @@ const STALLED_MS = 1000;
 /** File systems round times, some to two seconds. */
 const CLOCK_SLACK_MS = 2000;
 
-function isBusy(device: Device): boolean {
-  return device.hostWaits.length > 0 || device.queues.some((queue) => queue.submissions.length > 0);
-}
+const hasWork = ({ queues }: Device): boolean => queues.some(({ submissions }) => submissions.length > 0);
 
-/** A healthy program that is told to stop nearly always has a frame in flight, which is no failure. */
-export function hasOutstandingWork(crash: Crash, endedOnPurpose: boolean): boolean {
+export const isBusy = (device: Device): boolean => hasWork(device) || device.hostWaits.length > 0;
+
+/**
+ * A healthy program that is told to stop nearly always has a frame in flight, which is no failure. Nor is a
+ * thread that happened to be waiting when another one crashed.
+ */
+export function holdsFailure(crash: Crash, endedOnPurpose: boolean): boolean {
+  const stoodStill = (device: Device): boolean => (device.stalledMs ?? STALLED_MS) >= STALLED_MS;
   return crash.devices.some(
-    (device) => isBusy(device) && (!endedOnPurpose || (device.stalledMs ?? STALLED_MS) >= STALLED_MS),
+    (device) => (hasWork(device) && !endedOnPurpose) || (isBusy(device) && stoodStill(device)),
   );
 }
 
-/** What each queue and waiting thread stands at. A hang that has not cleared keeps its place. */
-function places(crash: Crash): string[] {
-  return crash.devices.flatMap(({ object, queues, hostWaits }) => {
-    const work = queues.flatMap(({ family, index, submissions: [oldest] }) =>
-      oldest ? [`${family}.${index} at ${oldest.sequence}`] : [],
-    );
-    const waits = hostWaits.map(({ threadId, since }) => `thread ${threadId} since ${since?.ms}`);
-    return [...work, ...waits].map((place) => `${object.handle} ${place}`);
-  });
+/** What each queue stands at or, with no work, each waiting thread. A hang that has not cleared keeps its place. */
+function places({ devices }: Crash): string[] {
+  const work = devices.flatMap(({ object, queues }) =>
+    queues.flatMap(({ family, index, submissions: [oldest] }) =>
+      oldest ? [`${object.handle} ${family}.${index} at ${oldest.sequence}`] : [],
+    ),
+  );
+  if (work.length > 0) return work;
+  return devices.flatMap(({ hostWaits }) =>
+    hostWaits.map(({ threadId, since }) => `${threadId} since ${since?.ms}`),
+  );
 }
 
 /** Whether `earlier` already tells of the failure that `last` ended in. */

@@ -16,6 +16,8 @@ export class Member {
   readonly pid?: number;
   /** The last failure that it told of itself. */
   reported?: Crash;
+  /** Whether it could not save that failure. */
+  unsaved = false;
   /** Whether `--kill-on-hang` ended it for its own hang. */
   hung = false;
 

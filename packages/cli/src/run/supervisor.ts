@@ -149,7 +149,7 @@ export class Supervisor {
       this.killedOnHang = true;
     }
     const crash = event.event === 'capture' ? await reporter.showCapture(event.path) : undefined;
-    if (member && crash) member.reported = crash;
+    if (member && crash) Object.assign(member, { reported: crash, unsaved: false });
   }
 
   private wasOnPurpose({ signal, exitCode }: Ending): boolean {

@@ -139,7 +139,7 @@ void Reporter::Save(const char* kind, std::string_view trigger, const std::strin
   log.Write(kError,
             "Device error encountered and log being recorded: " + reason + ". " +
                 (failure.empty() ? "" : "There is no cdl_dump.yaml yet (" + failure + "). ") +
-                "Read the capture with: cdl dump " + path,
+                "Read the capture with: cdl dump " + ShellWord(path),
             Context());
 }
 

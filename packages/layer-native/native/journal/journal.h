@@ -74,6 +74,7 @@ class Journal {
     on ? __atomic_fetch_or(&header_->flags, flag, __ATOMIC_RELAXED)
        : __atomic_fetch_and(&header_->flags, ~flag, __ATOMIC_RELAXED);
   }
+  bool HasFlag(HeaderFlags flag) const { return __atomic_load_n(&header_->flags, __ATOMIC_RELAXED) & flag; }
   FileHeader& header() { return *header_; }
   os::JournalMemory* memory() { return memory_.get(); }
   Shortage shortage() const { return shortage_.load(std::memory_order_relaxed); }

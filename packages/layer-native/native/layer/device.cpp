@@ -47,6 +47,7 @@ void Start(Device& device, const VkDeviceCreateInfo& info) {
 CDL_HOOK(void) DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) noexcept {
   if (!handle) return;
   const std::shared_ptr<Device> device = std::move(FindDevice(handle).self);
+  if (device->watchdog) device->watchdog->SeeWorkEnd(*device);
   const bool threads_ended = !device->watchdog || device->watchdog->Stop();
   device->Speak();
   devices.Erase(DispatchKey(handle));

@@ -44,8 +44,8 @@ void RecoverJournals(const Settings& settings, Log& log) {
     const std::string capture = SnapshotOf(base, size, R"({"kind":"process-death"})");
     std::string path;
     if (!folder.Save(capture, &path).empty()) return false;
-    log.Write(kError,
-              "An earlier process died with GPU work outstanding. Read its capture with: cdl dump " + path);
+    log.Write(kError, "An earlier process died with GPU work outstanding. Read its capture with: cdl dump " +
+                          ShellWord(path));
     return true;
   });
 }
@@ -108,14 +108,20 @@ Process& Process::Start(const Settings& settings, const std::shared_ptr<Log>& lo
 void Process::AtExit() {
   Process* process = current;
   if (!process) return;
+  bool gave_up_on_gpu = false;
   Guard([&] {
     std::unique_lock lock(process->mutex_);
     const auto devices = process->devices_;
     lock.unlock();
     for (const auto& [id, watchdog] : devices) {
-      if (const auto running = watchdog.lock()) running->Stop();
+      const auto running = watchdog.lock();
+      if (!running) continue;
+      running->Stop();
+      gave_up_on_gpu |= running->queue_stands_still();
     }
   });
+  // A program may tire of a hung GPU before the watchdog does. Its journal is then recovered like any other.
+  if (gave_up_on_gpu && !process->journal.HasFlag(kAlreadySaved)) return;
   if (os::JournalMemory* memory = process->journal.memory()) memory->RemoveFile();
 }
 

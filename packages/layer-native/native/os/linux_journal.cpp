@@ -70,7 +70,10 @@ class LinuxJournalMemory final : public JournalMemory {
   bool Reserve(size_t size) override {
     if (path.empty()) return !disowned_;
     errno = EFBIG;
-    if (!FitsFileSizeLimit(size) || !StillOurs()) return false;
+    if (!FitsFileSizeLimit(size)) return false;
+    // The mapping keeps the lock, whatever became of the descriptor.
+    if (!StillOurs()) fd_ = open(path.c_str(), O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    if (!StillOurs()) return false;
     do {
       errno = posix_fallocate(fd_, off_t(reserved_), off_t(size - reserved_));
     } while (errno == EINTR);

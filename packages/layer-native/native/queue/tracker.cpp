@@ -67,6 +67,11 @@ std::vector<Queue*> Tracker::AllQueues() {
   return all;
 }
 
+bool Tracker::HasWork() noexcept {
+  std::lock_guard lock(mutex);
+  return std::any_of(queues.begin(), queues.end(), [](const Queue& queue) { return !queue.pending.empty(); });
+}
+
 std::shared_ptr<Fence> Tracker::FindFence(VkFence handle) const noexcept {
   return device_.objects.FindDetail<Fence>(VK_OBJECT_TYPE_FENCE, handle);
 }
@@ -109,7 +114,10 @@ void Tracker::Add(Queue& queue, std::unique_ptr<Submission> submission) {
     added.fence->queue = &queue;
     added.fence->sequence = added.sequence;
   }
-  __atomic_add_fetch(&device_.journal.header().outstanding, 1, __ATOMIC_RELAXED);
+  FileHeader& header = device_.journal.header();
+  const bool only = __atomic_add_fetch(&header.outstanding, 1, __ATOMIC_RELAXED) == 1;
+  // No earlier capture can hold this work.
+  if (only && !lost && device_.journal.HasFlag(kAlreadySaved)) device_.journal.SetFlag(kAlreadySaved, false);
   ShowCounts(queue);
 }
 

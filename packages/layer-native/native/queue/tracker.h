@@ -77,6 +77,7 @@ class Tracker {
   void AddQueue(VkQueue handle, uint32_t family, uint32_t index);
   Queue* FindQueue(VkQueue handle) const { return by_handle_.Find(Bits(handle)); }
   std::vector<Queue*> AllQueues();
+  bool HasWork() noexcept;
   std::shared_ptr<Fence> FindFence(VkFence handle) const noexcept;
   std::shared_ptr<Semaphore> FindSemaphore(VkSemaphore handle) const noexcept;
 

@@ -11,7 +11,8 @@ namespace {
 constexpr uint64_t kLongestTickMs = 50, kMirrorTickMs = 10;
 // How long the program gets to notice a lost device itself, and the driver to answer before a capture.
 constexpr uint64_t kGraceMs = 1000;
-constexpr uint64_t kStallWorthALookMs = 250;
+constexpr uint64_t kStallWorthALookMs = 250, kStandsStillMs = 1000;
+constexpr uint64_t kLongestClosingMs = 2500;
 
 thread_local bool on_watchdog_thread = false;
 
@@ -47,6 +48,17 @@ std::shared_ptr<Watchdog> Watchdog::Start(Device& device) {
   return self;
 }
 
+void Watchdog::SeeWorkEnd(Device& device) noexcept {
+  if (process_id_ != os::ProcessId() || on_watchdog_thread || TimeoutOf(device.settings) == UINT64_MAX)
+    return;
+  closing_ = true;
+  const uint64_t until_ms = device.process.ElapsedMs() + kLongestClosingMs;
+  while (!reported_stall_ && !device.tracker.lost && device.process.ElapsedMs() < until_ms) {
+    device.tracker.PollQueues();
+    if (!device.tracker.HasWork() || !Sleep(1)) return;
+  }
+}
+
 bool Watchdog::Stop() noexcept {
   if (process_id_ != os::ProcessId()) return false;  // Threads do not come along into a forked child.
   std::unique_lock lock(mutex_);
@@ -80,7 +92,7 @@ void Watchdog::Watch(Device& device) {
   StallMeter meter;
   Stalls stalls;
   uint64_t last_ms = device.process.ElapsedMs(), lost_ms = 0, due_ms = 0, polls_when_due = 0;
-  bool reported_stall = false, reported_idle = false;
+  bool reported_idle = false;
   const auto save = [&](auto report) {
     saving_ = true;
     report();
@@ -104,14 +116,15 @@ void Watchdog::Watch(Device& device) {
     const uint64_t stall = std::max(stalls.queue, stalls.host);
     device.entry.SetB(stall);
     stalled_ = stall >= std::min(timeout / 2, kStallWorthALookMs);
-    if (stall < timeout) {
-      if (std::exchange(reported_stall, false)) device.journal.SetFlag(kAlreadySaved, false);
+    queue_stands_still_ = stalls.queue >= kStandsStillMs;
+    if (stall < timeout && !(closing_ && queue_stands_still_)) {
+      if (reported_stall_.exchange(false)) device.journal.SetFlag(kAlreadySaved, false);
       due_ms = 0;
       polls_when_due = polls_;
-    } else if (!reported_stall && (polls_ >= polls_when_due + 2 || (due_ms += elapsed) >= kGraceMs)) {
+    } else if (!reported_stall_ && (polls_ >= polls_when_due + 2 || (due_ms += elapsed) >= kGraceMs)) {
       // A whole poll has passed since, so the work is not merely unnoticed.
-      reported_stall = reported_idle = true;
       save([&] { device.reporter.ReportStall(stall); });
+      reported_stall_ = reported_idle = true;
     }
 
     if (stalls.idle < timeout) {
