@@ -64,6 +64,7 @@ describe('a dump as people send it gives the same crash', () => {
       'a stored zip': zipSync(folder, { level: 0 }),
       'tar.gz': gzipSync(tar(folder)),
       'a fence among words': `Device: my laptop\nversion: 2\n\n\`\`\`\nlog\n\`\`\`\nHere:\n${fenced(clean)}\nThanks!`,
+      'a fence joined to the last line': `\`\`\`yaml\n${clean.trimEnd()}\`\`\`\nThanks!\n`,
       'a fence in a list': `1. Crash:\n${prefixed('   ', fenced(clean))}\n2. Cry`,
       'a quoted fence': `They wrote:\n${prefixed('> ', fenced(clean))}\nAny ideas?`,
       'words and no fence': `Hello, it hangs.\n$ cat cdl_dump.yaml\n${clean}\n\nAny ideas?\nThanks`,
@@ -195,4 +196,9 @@ describe('limits', () => {
   ])('refuse %s', (_, make, words) => {
     expect(errorOf(make())).toMatchObject({ kind: 'limit', message: expect.stringContaining(words) });
   });
+});
+
+it('warns of a second dump in a second fence', () => {
+  const { warnings } = read(`${fenced(clean)}\nAnd again:\n${fenced(clean)}\n`);
+  expect(warnings).toEqual([expect.stringContaining('more than one dump')]);
 });

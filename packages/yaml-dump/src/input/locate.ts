@@ -7,6 +7,8 @@ export interface Located {
   readonly linesBefore: number;
   /** Taken off the front of each line. */
   readonly columnsBefore: number;
+  /** What follows its Markdown code block. */
+  readonly rest: string;
 }
 
 const banner = /^[ \t>\u00a0]{0,100}#[- \u00a0]{0,100}CRASH DIAGNOSTIC LAYER/m;
@@ -35,14 +37,22 @@ export function secondDumpStart(text: string): number | undefined {
 /** Finds the dump in a file, a bug report or a mail. */
 export function locate(input: string): Located {
   const text = normalize(input);
-  const { start, end } = findFenced(text) ?? { start: findBare(text), end: text.length };
+  const fenced = findFenced(text);
+  const { start, end } = fenced
+    ? beforeJoinedFence(text, fenced)
+    : { start: findBare(text), end: text.length };
   let body = text.slice(start, end);
   const quoting = /^ *(> ?)+/.exec(body.slice(0, 100))?.[0] ?? '';
   if (quoting) body = body.replace(new RegExp(`^${quoting.trimEnd()} ?`, 'gm'), '');
   // Web pages and chats turn runs of spaces into no-break spaces.
   if (/\n ?\u00a0/.test(body.slice(0, 2000))) body = body.replaceAll('\u00a0', ' ');
   if (body.includes('\u00a0')) body = body.replace(/^([ -]*\w+:)\u00a0/gm, '$1 ');
-  return { text: body, linesBefore: lineAt(text, start) - 1, columnsBefore: quoting.length };
+  return {
+    text: body,
+    linesBefore: lineAt(text, start) - 1,
+    columnsBefore: quoting.length,
+    rest: text.slice(end),
+  };
 }
 
 function normalize(input: string): string {
@@ -55,8 +65,19 @@ function normalize(input: string): string {
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }
 
+interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** LunarG's dumps have no last line break, so a closing fence that is added to one joins its last line. */
+function beforeJoinedFence(text: string, { start, end }: Span): Span {
+  const joined = /(?<=[^`\s>])```[ \t]*(?:\n(?![ >]* )|$)/.exec(text.slice(start, end));
+  return { start, end: joined ? start + joined.index : end };
+}
+
 /** The first Markdown code block that holds a dump. One that is never closed runs to the end. */
-function findFenced(text: string): { start: number; end: number } | undefined {
+function findFenced(text: string): Span | undefined {
   if (!text.includes('```') && !text.includes('~~~')) return undefined;
   let open: { fence: string; indent: number; start: number } | undefined;
   const holdsDump = (start: number, end: number): boolean =>

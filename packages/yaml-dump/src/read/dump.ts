@@ -30,10 +30,10 @@ export function readDump(input: Uint8Array | string): Result<Crash, DumpError> {
 
 const severalDumps = 'The text holds more than one dump; only the first was read.';
 
-function readText({ text: all, linesBefore }: Located, warnings: string[]): Crash {
+function readText({ text: all, linesBefore, rest }: Located, warnings: string[]): Crash {
   if (!resemblesDump(all)) throw notADump(all);
   const text = all.slice(0, secondDumpStart(all));
-  if (text.length < all.length) warnings.push(severalDumps);
+  if (text.length < all.length || /\btimeSinceStart["']? *:/.test(rest)) warnings.push(severalDumps);
   const head = text.slice(0, 1000);
   const { root, cutAt } = parseWhatIsWhole(text, warnings);
   if (!isDump(root, head.includes('CRASH DIAGNOSTIC LAYER'))) throw notADump(text);
