@@ -76,6 +76,7 @@ const sections = `
 .graph { display: block; margin: 8px auto; font: var(--mono); font-size: 12px; }
 .graph text { fill: var(--text); text-anchor: middle; dominant-baseline: central; }
 .graph .note { fill: var(--muted); }
+.graph > .note { paint-order: stroke; stroke: var(--card); stroke-width: 7; stroke-linejoin: round; }
 .graph rect { fill: var(--inset); stroke: var(--muted); }
 .graph .edge { fill: none; stroke: var(--muted); stroke-width: 1.5; }
 .graph marker path { fill: var(--muted); }
@@ -87,6 +88,7 @@ const sections = `
 .evidence .track i { background: var(--link); }
 .track i.freed { background: none; border: 2px dashed var(--muted); }
 .evidence .track i.freed { background: none; border-color: var(--link); }
+.map tr:last-child .track i.fault { height: 100%; }
 .map .track i.fault { top: 0; height: calc(100% + 1px); border-radius: 0; background: var(--bad); opacity: .65; }
 .source { position: relative; max-height: 440px; overflow: auto; padding: 6px 0; background: var(--inset);
   border-radius: 6px; counter-reset: line; white-space: pre; }

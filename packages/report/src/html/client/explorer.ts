@@ -41,7 +41,7 @@ export function startExplorer(
     row.classList.toggle('suspect', suspects.has(index));
     if (commands.buffer[index] !== commands.buffer[index - 1]) {
       row.classList.add('first');
-      name.after(element('b', 'buffer', text(buffer?.name)));
+      name.after(element('b', 'buffer', `in ${text(buffer?.name)}`));
     }
     row.title = `${text(buffer?.name)}, ${text(buffer?.place)}`;
     row.setAttribute('role', 'option');

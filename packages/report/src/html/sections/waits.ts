@@ -66,7 +66,7 @@ function draw(waits: WaitGraph): Content {
       label: caption(label),
     }));
   for (const { v, w, name, label } of edges)
-    graph.setEdge(v, w, { width: label.length * characterWidth, height: 14 }, name);
+    graph.setEdge(v, w, { width: label.length * characterWidth, height: 14, labelpos: 'c' }, name);
   layout(graph);
 
   const rootIds = new Set(waits.roots.flatMap((root) => root.nodes));
