@@ -8,15 +8,15 @@ import { writeDump } from '@cdl/yaml-dump';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { cdl, realDrivers, tempDir } from '../support';
-import { hang } from './harness';
+import { diagnosis, hang } from './harness';
 
 /** Takes the bytes through every step after reading, none of which may throw. */
 function report(bytes: Uint8Array) {
   return readCapture(bytes).map((crash) => {
-    const diagnosis = diagnose(crash);
-    renderText(diagnosis);
+    const result = diagnose(crash);
+    renderText(result);
     writeDump(crash);
-    return toJson(diagnosis, { commands: 'all' });
+    return toJson(result, { commands: 'all' });
   });
 }
 
@@ -69,6 +69,15 @@ describe.each(realDrivers)('a capture from %s', (driver) => {
     expect(status).toBe(0);
     expect(stdout).toMatch(/cut off/i);
     expect(stdout).toContain('4242');
+  });
+
+  test('that is cut off gives way to the whole YAML dump beside it', async () => {
+    const folder = tempDir();
+    writeFileSync(join(folder, 'capture.cdl'), whole.subarray(0, whole.length >> 1));
+    writeFileSync(join(folder, 'cdl_dump.yaml'), writeDump(readCapture(whole)._unsafeUnwrap()));
+    const { suspects, warnings } = await diagnosis(folder);
+    expect(suspects).toMatchObject([{ id: 105 }]);
+    expect(warnings[0]).toContain('so this is cdl_dump.yaml');
   });
 
   test('of a newer format says that cdl needs updating', async () => {

@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cdl, dumpJson, dumpText, put, sandbox, shell, tempDir } from './support';
@@ -45,6 +45,20 @@ test.each([
   const { status, stdout, stderr } = await shell(script, [output, newest]);
   expect(status, stderr).toBe(0);
   expect(JSON.parse(stdout).suspects).toMatchObject([{ id: 5, name: 'vkCmdDispatch', labels: ['newest'] }]);
+});
+
+test.each(['dump', 'triage'])('%s prints text for a pipe', async (command) => {
+  const { newest } = outputFolder();
+  const { status, stdout, stderr } = await shell(`cdl ${command} <(cat "$1")`, [newest]);
+  expect(status, stderr).toBe(0);
+  expect(stdout).toContain('newest');
+});
+
+test('says which of several renamed dumps it shows', async () => {
+  const folder = tempDir();
+  utimesSync(put(join(folder, 'z.yaml'), dumpText()), 1, 1);
+  put(join(folder, 'a.yaml'), dumpText());
+  expect((await cdl(['dump', folder])).stderr).toContain(`showing ${folder}/a.yaml, the newest of 2`);
 });
 
 test('falls back to the YAML dump when the capture beside it is damaged', async () => {

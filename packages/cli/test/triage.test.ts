@@ -54,6 +54,12 @@ test('groups every crash once, largest group first, and lists what cannot be rea
   ]);
 });
 
+test('a dump of any name counts, though a cdl_dump.yaml was downloaded beside it', async () => {
+  const folder = tempDir();
+  for (const name of ['cdl_dump.yaml', 'crash.txt']) put(join(folder, name), shadows);
+  expect(await triage(folder)).toMatchObject({ groups: [{ count: 2 }], unreadable: [] });
+});
+
 test('the number of threads changes nothing', async () => {
   expect(await triage('.', '--jobs', '3')).toEqual(await triage('.', '--jobs', '1'));
 });

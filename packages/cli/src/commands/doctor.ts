@@ -1,9 +1,10 @@
-import { buildLayer, ensureLayer, ensureProgram, layerEnvironment } from '@cdl/layer-native';
+import { utimesSync } from 'node:fs';
+import { buildLayer, ensureLayer, ensureProgram, findLayer, layerEnvironment } from '@cdl/layer-native';
 import { type Check, formatCheck } from '../doctor/check';
 import { checkMachine } from '../doctor/machine';
 import { runProbe } from '../doctor/probe';
 import { checkLayerLoads, checkVulkan } from '../doctor/vulkan';
-import type { Failure } from '../failure';
+import { type Failure, maybe } from '../failure';
 import { exitCodeOf, print, STDOUT, say, terminalOptions } from '../system/streams';
 
 /** The layer's own messages name the cause and, where there is one, the cure. */
@@ -12,8 +13,15 @@ function unavailable(what: string, { message }: Failure): Check {
   return { status: 'problem', title: `${what} is not available`, details: message.split('\n'), fix };
 }
 
+/** A damaged library may look up to date. Made to look old, it is replaced, yet stays if the build fails. */
+const rebuildLayer: typeof buildLayer = (options) => {
+  const found = findLayer().unwrapOr(undefined);
+  if (found?.origin === 'built') maybe(() => utimesSync(found.library, 1, 1));
+  return buildLayer(options);
+};
+
 async function checkLayerAndVulkan(rebuild: boolean): Promise<Check[]> {
-  const layer = (await (rebuild ? buildLayer : ensureLayer)({ onProgress: say })).andThen(({ library }) =>
+  const layer = (await (rebuild ? rebuildLayer : ensureLayer)({ onProgress: say })).andThen(({ library }) =>
     layerEnvironment({ library }).map((variables) => ({ library, variables })),
   );
   const layerProblems = layer.isErr() ? [unavailable('The layer', layer.error)] : [];

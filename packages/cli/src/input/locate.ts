@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { err, ok, type Result } from 'neverthrow';
 import { attempt, type Failure, maybe } from '../failure';
 import { isCrashFolderName, parseCrashFileName } from '../folder/names';
+import { statusOf } from '../system/status';
 import { type CrashFiles, hasDumpExtension, pairFiles, withoutCompanions } from './pairs';
 import type { Source } from './read';
 import { disk } from './store';
@@ -29,14 +30,14 @@ function crashesInFolder(paths: readonly string[]): CrashFiles[] {
     const crashes = crashesAmong(maybe(() => disk.list(path)) ?? []);
     if (crashes.length > 0) return crashes;
   }
-  const [renamed] = newestFirst(withoutCompanions(paths).filter(hasDumpExtension));
-  return renamed ? [[renamed]] : [];
+  const renamed = newestFirst(withoutCompanions(paths).filter(hasDumpExtension));
+  return renamed.reverse().map((path) => [path]);
 }
 
 /** The file itself, or the crashes of the newest crash folder that `path` is or holds, oldest first. */
 export function locate(path: string): Result<CrashFiles[], Failure> {
   return attempt(`read ${path}`, (): CrashFiles[] => {
-    const status = statSync(path);
+    const status = statusOf(path);
     if (status.isDirectory()) return crashesInFolder(disk.list(path));
     // Shaders lie beside the dump, not beside a link to it.
     return [[status.isFile() && lstatSync(path).isSymbolicLink() ? realpathSync(path) : path]];

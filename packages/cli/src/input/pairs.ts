@@ -1,6 +1,6 @@
 // Decides from names alone which files are crashes, for folders on disk and in archives alike.
 import { basename, dirname } from 'node:path';
-import { parseCrashFileName } from '../folder/names';
+import { isCrashFolderName, parseCrashFileName } from '../folder/names';
 
 /** The files that hold one crash, the best first: a capture says more than its YAML dump. */
 export type CrashFiles = readonly [string, ...string[]];
@@ -25,12 +25,14 @@ export function pairFiles(paths: Iterable<string>): CrashFiles[] {
 }
 
 /**
- * Leaves out what merely lies beside a crash: shaders, the symlink and, in a crash folder, logs and the like.
- * Elsewhere a file of any name may be a dump that someone saved from a bug report.
+ * Leaves out what merely lies beside a crash: shaders, the symlink, a log and, in a dated crash folder, whatever
+ * is not named as a dump. Elsewhere a file of any name may be a dump that someone saved from a bug report.
  */
 export function withoutCompanions(paths: readonly string[]): string[] {
-  const crashFolders = new Set(paths.filter((path) => parseCrashFileName(basename(path))).map(dirname));
+  const withCrash = new Set(paths.filter((path) => parseCrashFileName(basename(path))).map(dirname));
+  const isBeside = (path: string): boolean =>
+    withCrash.has(dirname(path)) && (path.endsWith('.log') || isCrashFolderName(basename(dirname(path))));
   return paths.filter(
-    (path) => !COMPANION.test(basename(path)) && (hasDumpExtension(path) || !crashFolders.has(dirname(path))),
+    (path) => !COMPANION.test(basename(path)) && (hasDumpExtension(path) || !isBeside(path)),
   );
 }

@@ -33,7 +33,9 @@ function readBytes(store: Store, path: string): Result<Uint8Array, Failure> {
   try {
     return ok(store.read(path));
   } catch (error) {
-    return err({ kind: 'system', message: reason(error) });
+    // Node puts this character for the bytes of a name that it cannot decode, and then cannot find the file.
+    const hint = path.includes('\ufffd') ? '; its path may not be UTF-8, so rename it' : '';
+    return err({ kind: 'system', message: reason(error) + hint });
   }
 }
 
@@ -52,18 +54,26 @@ async function decode(store: Store, path: string): Promise<Result<Loaded, Unread
     isCapture(bytes) || /\.(cdl|journal)$/.test(path)
       ? readCapture(bytes)
       : (await import('../formats/yaml')).readDump(bytes);
-  if (crash.isErr()) return err({ kind: crash.error.kind, message: crash.error.message, file: name });
+  if (crash.isErr()) {
+    const { kind, message } = crash.error;
+    return err({
+      kind,
+      message: kind === 'not-a-dump' ? `${message} It is no capture either.` : message,
+      file: name,
+    });
+  }
   return ok({ crash: crash.value, name, bytes });
 }
 
-/** Reads a crash from the best of its files that can be read. */
+/** Reads a crash from the best of its files that is whole, or else from one that can be read in part. */
 export async function load({ store, files }: Source): Promise<Result<Loaded, Unreadable>> {
   const best = await decode(store, files[0]);
-  if (best.isOk()) return best;
+  if (best.isOk() && !best.value.crash.cutOff) return best;
+  const problem = best.isErr() ? best.error.message : 'It is cut off or damaged.';
   for (const path of files.slice(1)) {
     const other = await decode(store, path);
-    if (other.isErr()) continue;
-    const warning = `${basename(files[0])} could not be read, so this is ${basename(path)}: ${best.error.message}`;
+    if (other.isErr() || (best.isOk() && other.value.crash.cutOff)) continue;
+    const warning = `${basename(files[0])} could not be read, so this is ${basename(path)}: ${problem}`;
     const { crash } = other.value;
     return ok({ ...other.value, crash: { ...crash, warnings: [warning, ...crash.warnings] } });
   }

@@ -1,5 +1,6 @@
-import { closeSync, fstatSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { statusOf } from '../system/status';
 import { readAll } from '../system/streams';
 import { type Archive, MAX_BYTES } from './archive';
 
@@ -16,7 +17,7 @@ export const disk: Store = {
   read(path) {
     const fd = openSync(path, 'r');
     try {
-      const status = fstatSync(fd);
+      const status = statusOf(fd);
       if (status.size > MAX_BYTES) throw new Error(`it is larger than ${MAX_BYTES >> 20} MiB`);
       return status.isFile() ? readFileSync(fd) : readAll(fd, MAX_BYTES);
     } finally {

@@ -17,7 +17,7 @@ export function* walkFolders(folder: string, walk: Walk): Generator<string[]> {
     walk.visited.add(real);
     entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch (error) {
-    walk.onError(folder, error);
+    walk.onError(folder, folder.includes('\ufffd') ? 'its name is not UTF-8, so rename it' : error);
     return;
   }
 

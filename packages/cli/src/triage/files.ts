@@ -1,15 +1,16 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { maybe } from '../failure';
 import { type CrashFiles, pairFiles, withoutCompanions } from '../input/pairs';
 import { type Walk, walkFolders } from '../input/walk';
+import { statusOf } from '../system/status';
 
 /** Every crash in or under `paths`, once each, found as they are asked for. */
 export function* findCrashes(paths: readonly string[], onError: Walk['onError']): Generator<CrashFiles> {
   const walk: Walk = { visited: new Set(), onError };
   const named: string[] = [];
   for (const path of paths) {
-    if (!maybe(() => statSync(path).isDirectory())) named.push(path);
+    if (!maybe(() => statusOf(path).isDirectory())) named.push(path);
     else for (const files of walkFolders(path, walk)) yield* pairFiles(withoutCompanions(files));
   }
 
