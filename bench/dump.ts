@@ -9,9 +9,9 @@ import { sandbox } from '../test/support/sandbox';
 import { measureCdl, timeNode } from './harness/command';
 import { interleave, median } from './harness/measure';
 import { againstTarget, printTable } from './harness/table';
+import type { BenchOptions } from './harness/variants';
 
 const START_UP_ROUNDS = 21;
-const LARGE_ROUNDS = 3;
 
 /** Hangs a real program on lavapipe. `heldMs` is how long the layer says that it took to save the capture. */
 async function hang(...args: string[]): Promise<{ capture: string; heldMs: number }> {
@@ -49,28 +49,25 @@ async function usualDump(): Promise<void> {
   );
 }
 
-async function largeDump(
-  commands: number,
-): Promise<{ size: number; held: number; ms: number; peak: number }> {
-  const samples = [];
-  for (let round = 0; round < LARGE_ROUNDS; round++) {
-    const { capture, heldMs } = await hang('long-buffer', '--commands', String(commands));
-    const { ms, peakMb, outputFile } = measureCdl(['dump', capture, '--format', 'yaml', '--commands', 'all']);
-    const listed = readFileSync(outputFile, 'latin1').match(/ name: vkCmd/g)?.length ?? 0;
-    if (listed < commands) throw new Error(`the YAML lists ${listed} of ${commands} commands`);
-    samples.push({ size: statSync(capture).size, heldMs, ms, peakMb });
-  }
-  return {
-    size: median(samples.map(({ size }) => size)),
-    held: median(samples.map(({ heldMs }) => heldMs)),
-    ms: median(samples.map(({ ms }) => ms)),
-    peak: median(samples.map(({ peakMb }) => peakMb)),
-  };
+type Figures = Record<'size' | 'held' | 'ms' | 'peak', number>;
+
+async function largeDump(commands: number): Promise<Figures> {
+  const { capture, heldMs } = await hang('long-buffer', '--commands', String(commands));
+  const { ms, peakMb, outputFile } = measureCdl(['dump', capture, '--format', 'yaml', '--commands', 'all']);
+  const listed = readFileSync(outputFile, 'latin1').match(/ name: vkCmd/g)?.length ?? 0;
+  if (listed < commands) throw new Error(`the YAML lists ${listed} of ${commands} commands`);
+  return { size: statSync(capture).size, held: heldMs, ms, peak: peakMb };
 }
 
-export async function run(): Promise<void> {
+function typical(samples: readonly Figures[] = []): Figures {
+  const of = (key: keyof Figures): number => median(samples.map((sample) => sample[key]));
+  return { size: of('size'), held: of('held'), ms: of('ms'), peak: of('peak') };
+}
+
+export async function run({ rounds }: BenchOptions): Promise<void> {
   await usualDump();
-  const [small, large] = [await largeDump(60_000), await largeDump(600_000)];
+  const samples = await interleave([60_000, 600_000], rounds, largeDump);
+  const [small, large] = [typical(samples[0]), typical(samples[1])];
   const row = (title: string, key: 'held' | 'ms' | 'peak', unit: string, limit?: number): string[] => [
     title,
     `${small[key].toFixed(0)} ${unit}`,

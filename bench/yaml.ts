@@ -14,12 +14,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import { printTable } from './harness/table';
+import { interleave, median } from './harness/measure';
+import { printTable, range } from './harness/table';
+import type { BenchOptions } from './harness/variants';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const sample = join(root, '../shared/lunarg-dumps/60k-commands.yaml.gz');
 const library = pathToFileURL(join(root, 'packages/yaml-dump/dist/index.js')).href;
-const runs = 3;
+const largeRounds = 3;
 
 interface Job {
   readonly setup: string;
@@ -45,7 +47,6 @@ interface Figures {
   readonly megabytes: number;
 }
 
-/** The median time and the highest peak of resident memory. */
 function measure({ setup, timed }: Job, file: string): Figures {
   const program = `
     import { readFileSync } from 'node:fs';
@@ -56,12 +57,8 @@ function measure({ setup, timed }: Job, file: string): Figures {
     const ms = performance.now() - start;
     const peak = /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
     console.log(JSON.stringify({ ms, megabytes: (peak * 1024) / 1e6 }));`;
-  const all = Array.from({ length: runs }, (): Figures => {
-    const flags = ['--input-type=module', '-e', program, file];
-    return JSON.parse(execFileSync(process.execPath, flags, { cwd: root, encoding: 'utf8' }));
-  });
-  const times = all.map(({ ms }) => ms).sort((a, b) => a - b);
-  return { ms: times[runs >> 1] ?? 0, megabytes: Math.max(...all.map(({ megabytes }) => megabytes)) };
+  const flags = ['--input-type=module', '-e', program, file];
+  return JSON.parse(execFileSync(process.execPath, flags, { cwd: root, encoding: 'utf8' }));
 }
 
 const hex = (value: number): string => `0x${value.toString(16).toUpperCase().padStart(8, '0')}`;
@@ -115,7 +112,7 @@ Device:
   appendFileSync(file, commandText(count, 'vkEndCommandBuffer', 'NOT_STARTED', '{}'));
 }
 
-export async function run(): Promise<void> {
+export async function run(options: BenchOptions): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'cdl-bench-yaml-'));
   try {
     const [real, small, large] = ['real', 'small', 'large'].map((name) => join(folder, name)) as [
@@ -131,28 +128,41 @@ export async function run(): Promise<void> {
     const compared = hasSample ? real : small;
 
     const rows: string[][] = [];
-    const row = (title: string, job: Job, file: string): Figures => {
-      const figures = measure(job, file);
-      rows.push([
-        title,
-        (statSync(file).size / 1e6).toFixed(1),
-        figures.ms.toFixed(0),
-        figures.megabytes.toFixed(0),
-      ]);
-      return figures;
+    type Case = readonly [title: string, job: Job, file: string];
+    /** How many times as long the second takes as the first, in each round. */
+    const compare = async (rounds: number, ...cases: [Case, Case]): Promise<number[]> => {
+      const samples = await interleave(cases, rounds, async ([, job, file]) => measure(job, file));
+      for (const [index, [title, , file]] of cases.entries()) {
+        const own = samples[index] ?? [];
+        const peak = Math.max(...own.map(({ megabytes }) => megabytes));
+        rows.push([
+          title,
+          (statSync(file).size / 1e6).toFixed(1),
+          median(own.map(({ ms }) => ms)).toFixed(0),
+          peak.toFixed(0),
+        ]);
+      }
+      const [first = [], second = []] = samples;
+      return second.map(({ ms }, round) => ms / (first[round]?.ms ?? Number.NaN));
     };
-    const theirs = row('js-yaml load', jobs.jsYaml, compared);
-    const ours = row('readDump', jobs.read, compared);
-    if (hasSample) row('js-yaml load, 60,000 generated', jobs.jsYaml, small);
-    const growth = (title: string, job: Job): string => {
-      const once = row(`${title}, 60,000 generated`, job, small);
-      return (row(`${title}, 600,000 generated`, job, large).ms / once.ms).toFixed(1);
+    const speedups = await compare(
+      options.rounds,
+      ['readDump', jobs.read, compared],
+      ['js-yaml load', jobs.jsYaml, compared],
+    );
+    const growth = async (title: string, job: Job): Promise<string> => {
+      const ratios = await compare(
+        largeRounds,
+        [`${title}, 60,000 generated`, job, small],
+        [`${title}, 600,000 generated`, job, large],
+      );
+      return median(ratios).toFixed(1);
     };
-    const reading = growth('readDump', jobs.read);
-    const writing = growth('writeDumpChunks after a read', jobs.write);
+    const reading = await growth('readDump', jobs.read);
+    const writing = await growth('writeDumpChunks after a read', jobs.write);
     printTable(['job', 'file MB', 'ms', 'peak MB'], rows);
-    const speedup = (theirs.ms / ours.ms).toFixed(1);
-    console.log(`readDump is ${speedup} times as fast as js-yaml (target: 4, in under 200 MB).`);
+    const speedup = `${median(speedups).toFixed(1)} times (${range(speedups, 1)})`;
+    console.log(`readDump is ${speedup} as fast as js-yaml (target: 4, in under 200 MB).`);
     console.log(
       `Ten times the commands take ${reading} times as long to read and ${writing} times to write.`,
     );
