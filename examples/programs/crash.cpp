@@ -105,7 +105,7 @@ static void whileBusy(void (*die)(const Gpu&)) {
 static void giveUp(const Gpu& gpu) {
   if (flag("--destroy")) vkDestroyDevice(gpu.device, nullptr);
   sleepMs(number("--ms", 2000));
-  std::exit(1);
+  std::exit(int(number("--code", 1)));
 }
 
 static void awaitKill(const Gpu&) {
@@ -129,7 +129,8 @@ int main(int argc, char** argv) {
        {"freed-memory", "the second of three copies writes to memory that was freed", copyToFreedMemory},
        {"abort", "abort() during an endless dispatch [--label TEXT] [--after-stall]",
         [] { whileBusy([](const Gpu&) { std::abort(); }); }},
-       {"give-up", "exit(1) during an endless dispatch [--ms N], or first vkDestroyDevice [--destroy]",
+       {"give-up",
+        "exit(1) during an endless dispatch [--ms N] [--code N], or first vkDestroyDevice [--destroy]",
         [] { whileBusy(giveUp); }},
        {"await-kill", "prints its process id during an endless dispatch, for you to kill or dump",
         [] { whileBusy(awaitKill); }},

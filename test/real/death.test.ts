@@ -2,7 +2,17 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { realDrivers } from '../support';
-import { commandOf, diagnosis, die, endlessDispatch, failureOf, launch, machine, underCdl } from './harness';
+import {
+  commandOf,
+  diagnosis,
+  die,
+  endlessDispatch,
+  failureOf,
+  launch,
+  machine,
+  survive,
+  underCdl,
+} from './harness';
 
 const physics = { ...endlessDispatch, id: 9, labels: ['physics'] };
 
@@ -67,6 +77,10 @@ describe.each(realDrivers)('on %s', (driver) => {
     expect(status).toBe(1);
     expect(json.context.trigger).toMatchObject({ kind: 'process-death', exitCode: 1 });
     expect(json.suspects).toMatchObject([physics]);
+  });
+
+  test('exit(0) is a clean exit, whatever the GPU is doing', async () => {
+    await survive(driver, 'crash give-up --code 0 --ms 1300');
   });
 
   test('vkDestroyDevice on a hung GPU, which the driver may never finish', async () => {

@@ -68,7 +68,7 @@ Process& Process::Start(const Settings& settings, const std::shared_ptr<Log>& lo
   Process& process = *new Process(settings);
   current = &process;
   static const bool registered = [] {
-    std::atexit(AtExit);
+    os::OnExit(AtExit);
     os::OnFork(
         [] {
           start_mutex.lock();
@@ -105,7 +105,7 @@ Process& Process::Start(const Settings& settings, const std::shared_ptr<Log>& lo
   return process;
 }
 
-void Process::AtExit() {
+void Process::AtExit(int status) {
   Process* process = current;
   if (!process) return;
   bool gave_up_on_gpu = false;
@@ -121,7 +121,7 @@ void Process::AtExit() {
     }
   });
   // A program may tire of a hung GPU before the watchdog does. Its journal is then recovered like any other.
-  if (gave_up_on_gpu && !process->journal.HasFlag(kAlreadySaved)) return;
+  if (status != 0 && gave_up_on_gpu && !process->journal.HasFlag(kAlreadySaved)) return;
   if (os::JournalMemory* memory = process->journal.memory()) memory->RemoveFile();
 }
 
@@ -211,7 +211,7 @@ void Process::RemoveDevice(uint16_t id) {
 void Process::StopAtExit(uint16_t device, std::weak_ptr<Watchdog> watchdog) {
   // Handlers run last to first, so this one must be newer than those of the driver behind this device.
   static std::atomic<int> handlers{0};
-  if (handlers++ < 64) std::atexit(AtExit);
+  if (handlers++ < 64) os::OnExit(AtExit);
   std::lock_guard lock(mutex_);
   devices_[device] = std::move(watchdog);
 }

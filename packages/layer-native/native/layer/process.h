@@ -54,7 +54,7 @@ class Process {
 
  private:
   explicit Process(const Settings& settings);
-  static void AtExit();
+  static void AtExit(int status);
 
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const uint64_t journal_limit_mb_;

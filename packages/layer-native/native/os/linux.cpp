@@ -129,6 +129,16 @@ std::thread StartThread(const char* name, std::function<void()> body) {
   });
 }
 
+void OnExit(void (*handler)(int status)) {
+#ifdef __GLIBC__
+  on_exit([](int status, void* call) { reinterpret_cast<decltype(handler)>(call)(status); },
+          reinterpret_cast<void*>(handler));
+#else
+  static const auto only = handler;
+  std::atexit([] { only(0); });
+#endif
+}
+
 void OnFork(void (*before)(), void (*in_parent)(), void (*in_child)()) {
   pthread_atfork(before, in_parent, in_child);
 }

@@ -65,6 +65,8 @@ std::string Run(const std::vector<std::string>& arguments, uint32_t timeout_ms);
 
 // A thread to which none of the program's signals is delivered.
 std::thread StartThread(const char* name, std::function<void()> body);
+// The handler is given the exit status, or zero where the C library does not tell it.
+void OnExit(void (*handler)(int status));
 void OnFork(void (*before)(), void (*in_parent)(), void (*in_child)());
 
 struct Module {

@@ -134,6 +134,8 @@ void Watchdog::Watch(Device& device) {
       save([&] { device.reporter.ReportIdle(stalls.idle); });
     }
   }
+  // The work may have ended since the last tick.
+  queue_stands_still_ = meter.Measure(device.tracker, 0).queue >= kStandsStillMs;
 }
 
 }  // namespace cdl
