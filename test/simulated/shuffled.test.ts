@@ -31,3 +31,28 @@ it.concurrent.each(cases)(
     if (marked) expect(quirks.length > 0 ? sizes.slice(0, 1) : sizes, place).toEqual([guilty]);
   },
 );
+
+const fewer = cases.filter(([, seed]) => seed < count / 2);
+
+it.concurrent.each(fewer)(
+  '%s markers find it in passes that span command buffers, arrangement %i',
+  async (kind, seed) => {
+    const { stdout, suspects } = await loses(`shuffled --long-passes --seed ${seed}`, {
+      offers: offersFor(kind),
+    });
+    const sizes = suspects.map(sizeOf);
+    if (kind === 'core' && stdout.includes('guilty draw')) expect(sizes).toContain(guilty);
+    else expect(sizes).toEqual([guilty]);
+  },
+);
+
+it.concurrent.each(fewer)(
+  '%s markers that run on after a fault do not lose it, arrangement %i',
+  async (kind, seed) => {
+    const { suspects } = await loses(`shuffled --long-passes --fault --seed ${seed}`, {
+      offers: [...offersFor(kind), 'faultExt'],
+      quirks: [seed % 2 ? 'run-on-to-barrier' : 'run-on-to-end'],
+    });
+    expect(suspects.map(sizeOf)).toContain(guilty);
+  },
+);

@@ -1,11 +1,12 @@
 // A program's names, without the parts that differ between two runs into the same bug.
 import type { VulkanObject } from '@cdl/core';
 
-const FRAME_NUMBER = /((?:frame|tick)[\W_]?(?:index|idx|id|no|num|number|count|counter)?[\W_]{0,4})\d+/gi;
-const DURATION = /(?<![\d.])\d{1,9}(?:\.\d{1,9})?(?= ?(?:[mnuµ]?s|fps)\b)/gi;
+const FRAME_NUMBER =
+  /((?:frame|(?<![a-z])tick)[\W_]?(?:index|idx|id|no|num|number|count|counter)?[\W_]{0,4})\d+/gi;
+const DURATION = /(?<![a-z\d.])\d{1,9}(?:\.\d{1,9})?(?= ?(?:[mnuµ]?s|fps)\b)/gi;
 const HEX = /0x[\da-f]{3,}|(?<![a-z\d])(?=[a-f]{0,31}\d)[\da-f]{8,32}(?![a-z\d])/gi;
-/** Digits that stand alone, or many after a word. A letter with three, as in `H264`, is a name. */
-const COUNTER = /(?<![a-z\d])\d+(?![a-z\d])|(?<!\d|\b[a-eg-z](?=\d{3}\b))\d{3,}/gi;
+/** Digits that stand alone, or many after a word. `H264` and `x265` are names. */
+const COUNTER = /(?<![a-z\d])\d+(?![a-z\d])|(?<!\d|\b[hx](?=\d{3}\b))\d{3,}/gi;
 
 /** For labels, and for objects that a program keeps several of. Small numbers stay: `blur 3x3` is not `blur 5x5`. */
 export function countless(name: string | undefined): string {

@@ -53,7 +53,7 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
 
   if (stop.partial) return `in ${suspect} or in commands near it that are not listed`;
 
-  const count = countInFlight(stop);
+  const count = countInFlight(stop) + stop.picks.filter(({ reason }) => reason === 'unmarked').length;
   const running = stop.picks.filter(({ reason }) => reason === 'in-flight');
   const labels = under(commonRegion(running.map(({ command }) => command)));
   return stop.precision === 'render-pass'

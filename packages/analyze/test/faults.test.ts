@@ -98,7 +98,9 @@ describe('a fault address', () => {
       crashOn([hungDispatch(undefined, [push])], { fault: writeAt(0x80_0010n), addressRanges: ranges }, lost),
     );
     expect(findingsOf(result, 'faulted-resource').map(({ message }) => message)).toEqual([
-      'vkCmdDispatch (command 4) is given buffer "staging" through the address 0x0000000000800000 in its push constants at offset 8.',
+      expect.stringMatching(
+        /^vkCmdDispatch \(command 4 of command buffer \w+\) is given buffer "staging" through the address 0x0000000000800000 in its push constants at offset 8\.$/,
+      ),
     ]);
   });
 

@@ -281,14 +281,12 @@ describe('without exact markers', () => {
     expect(result.verdict.summary).toContain('before the first marker of command buffer "late"');
   });
 
-  test('unmarked work ahead of work in flight is suspect too', () => {
+  test('unmarked work ahead of work in flight is suspect too, after it', () => {
     const unmarked = execution([...start, cmd.dispatch()], 'unknown');
     const marked = execution([...start, cmd.dispatch(), cmd.dispatch()], inFlight(0, 4, 'amd'));
-    expect(named(diagnose(crashOf([unmarked, marked])))).toEqual([
-      'vkCmdDispatch#3',
-      'vkCmdDispatch#3',
-      'vkCmdDispatch#4',
-    ]);
+    const result = diagnose(crashOf([unmarked, marked]));
+    expect(named(result)).toEqual(['vkCmdDispatch#3', 'vkCmdDispatch#4', 'vkCmdDispatch#3']);
+    expect(reasons(result)).toEqual(['in-flight', 'in-flight', 'unmarked']);
   });
 
   test('a finished secondary is not blamed for one that is missing', () => {

@@ -121,6 +121,8 @@ describe('the fingerprint', () => {
         hang('post', name),
       ),
       ...['material_10001', 'material_20417'].map((name) => hang('post', name)),
+      hang('joystick1'),
+      hang('joystick2'),
       hang('H264 decode'),
       hang('H265 decode'),
       shaded(undefined, 'aa'),

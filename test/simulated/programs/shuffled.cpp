@@ -13,7 +13,8 @@ class Arrangement {
     for (uint32_t i = 1 + below(3); i > 0; i--) {
       std::vector<Batch>& batches = submissions_.emplace_back(1 + below(2));
       for (Batch& batch : batches) {
-        for (uint32_t j = 1 + below(3); j > 0; j--) addPrimaries(batch.buffers);
+        for (uint32_t j = 1 + below(3); j > 0; j--)
+          flag("--long-passes") ? addLongPass(batch.buffers) : addPrimaries(batch.buffers);
       }
     }
   }
@@ -36,7 +37,7 @@ class Arrangement {
     for (uint32_t i = 1 + below(3); i > 0; i--) {
       const bool guilty = count++ == guilty_;
       const uint32_t size = guilty ? kGuilty : count;
-      const Cue cue = guilty ? kLose : kQuick;
+      const Cue cue = guilty ? (flag("--fault") ? kBadWrite : kLose) : kQuick;
       if (guilty) std::printf("guilty %s\n", place.data());
       if (place == "dispatch") {
         rig_.dispatch(commands, size, cue);
@@ -97,6 +98,39 @@ class Arrangement {
     }
   }
 
+  // Its draws are inline or in a secondary, or the whole part is in a secondary.
+  void addPartOfPass(VkCommandBuffer commands, VkRenderingFlags flags) {
+    const uint32_t choice = below(3);
+    if (choice == 0) return addRendering(commands, flags);
+    const bool inside = choice == 1;
+    const VkCommandBufferInheritanceRenderingInfo rendering{
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO,
+        .flags = flags,
+        .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
+    const VkCommandBufferInheritanceInfo inheritance{
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO, .pNext = inside ? &rendering : nullptr};
+    VkCommandBuffer secondary = rig_.beginSecondary(
+        "secondary", inside ? VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT : 0, &inheritance);
+    inside ? addWork(secondary, "draw in a suspended pass") : addRendering(secondary, flags);
+    CHECK(vkEndCommandBuffer(secondary));
+    if (inside) rig_.beginRendering(commands, flags | VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT);
+    vkCmdExecuteCommands(commands, 1, &secondary);
+    if (inside) vkCmdEndRendering(commands);
+  }
+
+  // Adds two to four primaries that one pass spans.
+  void addLongPass(std::vector<VkCommandBuffer>& buffers) {
+    const uint32_t last = 1 + below(3);
+    for (uint32_t part = 0; part <= last; part++) {
+      VkCommandBuffer commands = buffers.emplace_back(rig_.begin("primary"));
+      if (part == 0 && below(2)) addWork(commands, "dispatch");
+      addPartOfPass(commands, (part > 0 ? VK_RENDERING_RESUMING_BIT : 0) |
+                                  (part < last ? VK_RENDERING_SUSPENDING_BIT : 0));
+      if (part == last && below(2)) addWork(commands, "dispatch");
+      CHECK(vkEndCommandBuffer(commands));
+    }
+  }
+
   Rig& rig_;
   std::mt19937 random_;
   uint32_t guilty_;
@@ -115,5 +149,6 @@ static void healthyThenGuilty() {
 int main(int argc, char** argv) {
   return runScenario(
       argc, argv,
-      {{"shuffled", "runs the arrangement of a --seed, then again with a loss", healthyThenGuilty}});
+      {{"shuffled", "runs the arrangement of a --seed, then again with a loss [--long-passes] [--fault]",
+        healthyThenGuilty}});
 }

@@ -12,7 +12,10 @@ import {
 const MAX_COMMANDS = 2000;
 
 /** Shaders are often handed device addresses in push constants. */
-function pushedAddress(command: ReplayedCommand, { address, range }: AddressDiagnosis): string | undefined {
+export function pushedAddress(
+  command: ReplayedCommand,
+  { address, range }: AddressDiagnosis,
+): string | undefined {
   if (!command.bindPoint) return undefined;
   const [low, high] = range ? [range.begin, range.begin + range.size - 1n] : [address.begin, address.end];
   for (const { offset, bytes } of command.state.pushConstants) {
@@ -66,7 +69,8 @@ export const faultedResource: Analyzer = {
     for (const suspect of investigation.suspects.slice(0, MAX_COMMANDS)) {
       const link = suspect.reason !== 'waiting' && linkOf(suspect);
       if (!link) continue;
-      const message = `${suspect.command.name} (command ${suspect.command.id}) is given ${what} through ${link}.`;
+      const buffer = describeObject(suspect.replayed.owner.execution.recording.commandBuffer);
+      const message = `${suspect.command.name} (command ${suspect.command.id} of ${buffer}) is given ${what} through ${link}.`;
       yield { severity: 'info', message, suspect, objects };
       return;
     }

@@ -1,4 +1,5 @@
 import type { VulkanObject } from '@cdl/core';
+import { pushedAddress } from '../analyzers/faulted-resource';
 import { isSame } from '../identity';
 import type { AddressDiagnosis } from '../types/addresses';
 import type { Suspect } from '../types/suspects';
@@ -22,6 +23,7 @@ export function rankByEvidence(
     // Finished work may have used the object while it was still sound.
     const outranked = suspect.reason === 'marked-complete' && suspect.region.precision !== 'after-end';
     if (outranked) return 3;
+    if (addresses.some((each) => each.range && pushedAddress(suspect.replayed, each))) return 1;
     const uses = usesOf(suspect);
     if (uses.some(({ object, certainty }) => isFaulted(object) && certainty !== 'unused')) return 1;
     return uses.some(({ certainty }) => certainty === 'certain') ? 2 : 3;

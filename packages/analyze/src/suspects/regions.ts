@@ -37,11 +37,15 @@ function explainWork(stop: Stop, unsplit: string | undefined): string {
   let text = sentence(
     `${witness} leave ${count} in flight in ${describeExtent(stop)}, and any of them may be at fault`,
   );
-  if (stop.precision === 'command' && first) {
+  const alone = !stop.partial && countInFlight(stop) === 1 && stop.picks[0]?.reason === 'in-flight';
+  if (first && (stop.precision === 'command' || alone)) {
     text = sentence(`${witness} leave one command in flight: ${describePlace(first)}`);
   } else if (stop.precision === 'render-pass') {
     text = sentence(`${witness} narrow this only to one render pass, so any of its ${count} may be at fault`);
   }
+  const unmarked = stop.picks.filter(({ reason }) => reason === 'unmarked').length;
+  if (unmarked > 0)
+    text += ` No marker tells of ${plural(unmarked, 'more command')}, which may be at fault too.`;
   if (stop.partial) text += ' Other commands were in flight too, which are not listed.';
   if (unsplit) text += ` Precise mode could not split the pass: ${unsplit.replace(/\.$/, '')}.`;
   if (stop.picks.some(({ reason }) => reason === 'marked-complete' || reason === 'before-wait')) {

@@ -10,10 +10,11 @@ import {
 } from '@cdl/core';
 import type { Situation } from '../situation';
 import type { Region, SuspectReason } from '../types/suspects';
-import { isFinished, isUnmarked, type Position, type Positions } from '../waits/positions';
+import { isFinished, isUnmarked, type Position, type Positions, type Step } from '../waits/positions';
 import { firstUnsetWait, unsetEventsOf } from './events';
 import {
   isMarkedDone,
+  isPassEdge,
   isWait,
   isWindowListed,
   lastGroup,
@@ -106,7 +107,11 @@ function markedStop(
   }
 
   const precision = partial ? 'range' : precisionOf(window, open);
-  const doing = pick(heavyFirst(window), 'in-flight');
+  const unmarked = new Set(workIn(running.filter(({ execution }) => isUnmarked(execution))));
+  const doing = [
+    ...pick(heavyFirst(window.filter((each) => !unmarked.has(each))), 'in-flight'),
+    ...pick(heavyFirst(window.filter((each) => unmarked.has(each))), 'unmarked'),
+  ];
   const waiting = pick(window.filter(isWait), 'waiting');
   // No marker says whether the pass got as far as such a wait, but it can never get past it.
   const blocked = precision === 'render-pass' && situation === 'stall' && firstUnsetWait(window, done());
@@ -118,7 +123,10 @@ function markedStop(
   if (!isWait(first) || precision === 'render-pass' || partial) {
     // Markers can run on past a page fault, into the next command buffer.
     const unconfirmed = situation === 'page-fault' ? earlier.filter(isUnconfirmed) : [];
-    const ranOn = pick(heavyFirst(lastGroup(workIn(unconfirmed).filter(isMarkedDone))), 'marked-complete');
+    // No marker can follow a suspended pass, so those that ran on may leave just its edges open.
+    const onlyEdges = situation === 'page-fault' && window.every(isPassEdge);
+    const passed = onlyEdges ? done() : workIn(unconfirmed).filter(isMarkedDone);
+    const ranOn = pick(heavyFirst(lastGroup(passed)), 'marked-complete');
     return { ...base, kind: 'work', precision, picks: [...doing, ...waiting, ...ranOn] };
   }
 
@@ -137,6 +145,16 @@ function markedStop(
 
 const isUnconfirmed = ({ execution }: ReplayedExecution): boolean =>
   execution.progress.state === 'maybe-complete';
+
+/** Markers that run on after a page fault go from one command buffer to the next, and seem to confirm it. */
+function withWorkRunOnFrom(
+  unconfirmed: readonly ReplayedExecution[],
+  steps: readonly Step[],
+): ReplayedExecution[] {
+  return steps
+    .filter((step) => step.executions.some((each) => unconfirmed.includes(each)))
+    .flatMap((step) => step.executions.filter(({ execution }) => isFinished(execution.progress.state)));
+}
 
 function afterEndStop(executions: readonly ReplayedExecution[], situation: Situation): Stop {
   const work = trustsMarkers(situation)
@@ -180,10 +198,13 @@ function stopsOfQueue(position: Position, positions: Positions, situation: Situa
     return [{ ...stop, position, submission }];
   };
 
-  // Unmarked work ahead of work in flight has not been shown to be done, and may be what holds it.
-  const last = executions.findLastIndex(({ execution }) => isMarkedInFlight(execution));
-  const running = executions
+  // Unmarked work ahead of work in flight, or in its batch, has not been shown to be done or not to have begun.
+  const last = steps.findLastIndex((step) =>
+    step.executions.some(({ execution }) => isMarkedInFlight(execution)),
+  );
+  const running = steps
     .slice(0, last + 1)
+    .flatMap((step) => step.executions)
     .filter(({ execution }) => isMarkedInFlight(execution) || isUnmarked(execution));
   if (running[0]) {
     return located(
@@ -193,7 +214,10 @@ function stopsOfQueue(position: Position, positions: Positions, situation: Situa
   }
 
   const unconfirmed = executions.filter(isUnconfirmed);
-  const afterEnd = (): Stop[] => located(afterEndStop(unconfirmed, situation), unconfirmed.at(-1));
+  const afterEnd = (): Stop[] => {
+    const suspect = situation === 'page-fault' ? withWorkRunOnFrom(unconfirmed, steps) : unconfirmed;
+    return located(afterEndStop(suspect, situation), unconfirmed.at(-1));
+  };
   if (positions.blockers(position, frontier).length > 0) {
     const lost = situation === 'loss' || situation === 'page-fault';
     return lost && unconfirmed.length > 0 ? afterEnd() : [];

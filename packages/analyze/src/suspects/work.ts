@@ -1,11 +1,18 @@
-import { asNumber, type CommandKind, isWork, type ReplayedCommand, type ReplayedExecution } from '@cdl/core';
+import {
+  asNumber,
+  asStruct,
+  type CommandKind,
+  isWork,
+  type ReplayedCommand,
+  type ReplayedExecution,
+} from '@cdl/core';
 
 const WAITS: ReadonlySet<CommandKind> = new Set(['barrier', 'wait', 'event']);
 const PASS_EDGES: ReadonlySet<CommandKind> = new Set(['begin-pass', 'next-subpass', 'end-pass']);
 
 /** It only waits for other work. */
 export const isWait = ({ kind }: ReplayedCommand): boolean => WAITS.has(kind);
-const isPassEdge = ({ kind }: ReplayedCommand): boolean => PASS_EDGES.has(kind);
+export const isPassEdge = ({ kind }: ReplayedCommand): boolean => PASS_EDGES.has(kind);
 
 /**
  * The work of command buffers in running order. Secondaries stand in for the command that executes them,
@@ -42,12 +49,18 @@ export function isMarkedDone({ status, owner }: ReplayedCommand): boolean {
   return status === 'unknown' && owner.caller !== undefined && isMarkedDone(owner.caller);
 }
 
+const SUSPENDS_OR_RESUMES = 0x6;
+
+/** The parts of suspended render passes count as one. */
+function passOf({ renderPass }: ReplayedCommand): unknown {
+  const flags = asNumber(asStruct(renderPass?.info)?.flags) ?? 0;
+  return flags & SUSPENDS_OR_RESUMES ? 'parts' : renderPass;
+}
+
 /** The commands that begin and end a render pass count only where it holds nothing else that does work. */
 export function withoutPassEdges(work: readonly ReplayedCommand[]): ReplayedCommand[] {
-  const filled = new Set(
-    work.filter((each) => !isPassEdge(each) && !isWait(each)).map((each) => each.renderPass),
-  );
-  return work.filter((each) => !isPassEdge(each) || !filled.has(each.renderPass));
+  const filled = new Set(work.filter((each) => !isPassEdge(each) && !isWait(each)).map(passOf));
+  return work.filter((each) => !isPassEdge(each) || !filled.has(passOf(each)));
 }
 
 /** What a barrier at the end of `work` waits for: the work back to the barrier before that, nearest first. */

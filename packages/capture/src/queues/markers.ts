@@ -73,7 +73,8 @@ function fromCore(marked: MarkedRecording, lastCompleted: number): Progress {
 }
 
 function fromAmd(marked: MarkedRecording, top: number, bottom: number): Progress {
-  if (top === 0 && bottom === 0) return marked.flags & RecordingFlag.lateStart ? unknown : notStarted('amd');
+  if (top === 0 && bottom === 0)
+    return marked.flags & RecordingFlag.lateStart ? { ...unknown, evidence: 'amd' } : notStarted('amd');
   if (bottom >= marked.lastWork) return finished(marked, 'amd', 'maybe-complete');
   const lastStarted = throughUnannounced(marked, Math.max(top, bottom));
   return { state: 'in-flight', lastCompleted: bottom, lastStarted, evidence: 'amd' };

@@ -3,7 +3,7 @@ import type { Progress } from '@cdl/core';
 import { Mark } from '../commands/recordings';
 import { groupBy } from '../format/contents';
 import type { Markers } from './markers';
-import { finished, hasStarted, isDone, nextMarked, notStarted, type Run } from './run';
+import { finished, hasStarted, isDone, nextMarked, notStarted, type Run, throughUnannounced } from './run';
 
 /** Reads each run's markers. `mayRun` are those that can have begun since the host last knew. */
 export function readMarkers(markers: Markers, runs: readonly Run[], mayRun: readonly Run[] = runs): void {
@@ -20,13 +20,22 @@ export function readMarkers(markers: Markers, runs: readonly Run[], mayRun: read
 const awaitsMarker = ({ marked, progress }: Run): boolean =>
   progress.state === 'in-flight' && nextMarked(marked, progress.lastCompleted, Mark.completion) !== undefined;
 
-/** The middle of a render pass that is suspended across command buffers has no place for a core marker. */
-const whollyInFlight = ({ marked }: Run): Progress => ({
-  state: 'in-flight',
-  lastCompleted: 0,
-  lastStarted: marked.count,
-  evidence: 'core',
-});
+/** All its work may have begun and no marker is to come, as when it ends in a suspended render pass. */
+function isAtTail(run: Run): boolean {
+  const { state, evidence, stale, lastStarted } = run.progress;
+  if (state !== 'in-flight' || stale) return false;
+  return evidence === 'core' ? !awaitsMarker(run) : evidence === 'amd' && lastStarted >= run.marked.lastWork;
+}
+
+/** A run that resumes a render pass has no marker ahead of that, so only the one before it tells if it has begun. */
+function afterPrevious({ marked, progress }: Run, previous: Run | undefined): Progress {
+  const inFlight = { state: 'in-flight', lastCompleted: 0 } as const;
+  if (progress.evidence === 'amd') {
+    return { ...inFlight, lastStarted: throughUnannounced(marked, 0), evidence: 'amd' };
+  }
+  if (marked.markerPage !== 0 || !previous || !isAtTail(previous)) return progress;
+  return { ...inFlight, lastStarted: marked.count, evidence: previous.progress.evidence };
+}
 
 export interface Order {
   /** Whether a run waits for a semaphore that is known not to be signalled. */
@@ -40,7 +49,7 @@ export function applyOrder(runs: readonly Run[], { isBlocked, isConfirmed }: Ord
   const lastProof = runs.findLastIndex(({ progress }) => progress.lastCompleted > 1);
   let held = false;
   let earlierDone = true;
-  let suspended = false;
+  let previous: Run | undefined;
   for (const [index, run] of runs.entries()) {
     const { marked, progress } = run;
     const hasWork = marked.lastWork > 0 || marked.count === 0;
@@ -50,14 +59,15 @@ export function applyOrder(runs: readonly Run[], { isBlocked, isConfirmed }: Ord
       if (held || isBlocked(run) || (!hasWork && !earlierDone)) run.progress = notStarted('queue');
       else if (!hasWork) run.progress = finished(marked, 'queue');
       else if (progress.lastStarted > 0) run.progress = { ...progress, state: 'in-flight' };
-      else if (suspended && marked.markerPage === 0) run.progress = whollyInFlight(run);
+      else run.progress = afterPrevious(run, previous);
     }
     const { state, evidence, stale } = run.progress;
     if (hasWork || isBlocked(run)) {
-      held ||= state === 'not-started' || (evidence === 'core' && !stale && awaitsMarker(run));
+      const midway = state === 'in-flight' && !stale && evidence !== 'queue' && !isAtTail(run);
+      held ||= state === 'not-started' || midway;
     }
     earlierDone &&= isDone(run);
-    if (hasWork) suspended = state === 'in-flight' && evidence === 'core' && !stale && !awaitsMarker(run);
+    if (hasWork) previous = run;
   }
   const lastUnderWay = runs.findLastIndex(
     (run) => run.marked.lastWork > 0 && (hasStarted(run) || run.progress.state === 'unknown'),
