@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <thread>
+#include <utility>
 
 #include "bound.comp.h"
 #include "listeners.h"
@@ -226,7 +227,11 @@ const std::map<std::string, void (*)(Gpu&)> kSteps = {
 }  // namespace
 
 void runSteps(Gpu& gpu, const std::vector<std::string>& names) {
-  addMessenger(gpu, crashWatcher());
-  for (const std::string& name : names) kSteps.at(name)(gpu);
+  bool watching = false;
+  for (const std::string& name : names) {
+    // The watcher lets the program go on and destroy the listeners, so it must hear a message after them.
+    if (name != "listen" && !std::exchange(watching, true)) addMessenger(gpu, crashWatcher());
+    kSteps.at(name)(gpu);
+  }
   while (!cleanUps.empty()) cleanUpLast();
 }
