@@ -3,7 +3,7 @@ import { type CommandLine, ffmpegLibplacebo, startDisplay, vkcube } from '../tes
 import { driverEnv } from '../test/support/drivers';
 import { type Env, runOk } from '../test/support/process';
 import { sandbox } from '../test/support/sandbox';
-import { interleave, median, medianInterval } from './harness/measure';
+import { interleave, median, medianInterval, ratiosByRound } from './harness/measure';
 import { againstTarget, printTable } from './harness/table';
 import { type BenchOptions, benchProgram, noLayer, ours, peers, type Variant } from './harness/variants';
 
@@ -50,8 +50,7 @@ async function measureProgram(
   return variants.map((variant, index) => {
     const seconds = samples[index] ?? [];
     if (index === 0) return [title, variant.title, median(seconds).toFixed(3)];
-    // Comparing within a round cancels the machine's drift.
-    const percents = seconds.map((each, round) => (each / (base[round] ?? Number.NaN) - 1) * 100);
+    const percents = ratiosByRound(seconds, base).map((ratio) => (ratio - 1) * 100);
     const percent = median(percents);
     return [
       '',

@@ -14,7 +14,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import { interleave, median } from './harness/measure';
+import { interleave, median, ratiosByRound } from './harness/measure';
 import { printTable, range } from './harness/table';
 import type { BenchOptions } from './harness/variants';
 
@@ -142,8 +142,8 @@ export async function run(options: BenchOptions): Promise<void> {
           peak.toFixed(0),
         ]);
       }
-      const [first = [], second = []] = samples;
-      return second.map(({ ms }, round) => ms / (first[round]?.ms ?? Number.NaN));
+      const [first = [], second = []] = samples.map((own) => own.map(({ ms }) => ms));
+      return ratiosByRound(second, first);
     };
     const speedups = await compare(
       options.rounds,

@@ -28,6 +28,11 @@ export function median(values: readonly number[] = []): number {
   return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
 }
 
+/** Each sample over the base's of the same round, which cancels the machine's drift. */
+export function ratiosByRound(samples: readonly number[], base: readonly number[]): number[] {
+  return samples.map((each, round) => each / (base[round] ?? Number.NaN));
+}
+
 /** The two samples between which the true median lies with about 95% confidence, whatever their distribution. */
 export function medianInterval(values: readonly number[]): [number, number] {
   const sorted = values.toSorted((a, b) => a - b);

@@ -10,11 +10,10 @@ import {
   failureOf,
   launch,
   machine,
+  physics,
   survive,
   underCdl,
 } from './harness';
-
-const physics = { ...endlessDispatch, id: 9, labels: ['physics'] };
 
 describe.each(realDrivers)('on %s', (driver) => {
   test('a segmentation fault in the driver names the dispatch', async () => {

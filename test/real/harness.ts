@@ -155,6 +155,9 @@ export const endlessDispatch = {
   pipeline: { name: 'blur' },
 };
 
+/** That dispatch in `crash abort`, `crash give-up` and `crash await-kill`. */
+export const physics = { ...endlessDispatch, id: 9, labels: ['physics'] };
+
 /** The `vkCmdWaitEvents` of `deadlock event`. */
 export const stuckWait = {
   name: 'vkCmdWaitEvents',

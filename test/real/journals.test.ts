@@ -6,17 +6,16 @@ import {
   commandOf,
   complaints,
   diagnosis,
-  endlessDispatch,
   failureOf,
   launch,
   machine,
+  physics,
   survive,
   underCdl,
   withWatchdog,
 } from './harness';
 import { canMount, withSharedMemoryAt } from './mounts';
 
-const physics = { ...endlessDispatch, id: 9, labels: ['physics'] };
 const mode = (path: string) => statSync(path).mode & 0o777;
 
 test("a journal and its folder are the owner's alone whatever the umask, and go at a clean exit", async () => {

@@ -1,16 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cdl, eventually, realDrivers, withLayerAlone } from '../support';
-import {
-  commandOf,
-  complaints,
-  diagnosis,
-  endlessDispatch,
-  launch,
-  machine,
-  stuckWait,
-  underCdl,
-} from './harness';
+import { commandOf, complaints, diagnosis, launch, machine, physics, stuckWait, underCdl } from './harness';
 
 const isFrozen = (pid: number) => /^State:\s+T/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
 
@@ -41,9 +32,7 @@ describe.each(realDrivers)('cdl dump --pid on %s', (driver) => {
   test('names the running dispatch of a process under cdl run', async () => {
     const run = launch(machine(driver), underCdl(await commandOf('crash await-kill')));
     const [, pid] = await run.waitFor(/stuck (\d+)\n/);
-    expect((await diagnosis('--pid', pid)).suspects).toMatchObject([
-      { ...endlessDispatch, id: 9, labels: ['physics'] },
-    ]);
+    expect((await diagnosis('--pid', pid)).suspects).toMatchObject([physics]);
   });
 
   test('finds an idle process idle', async () => {

@@ -2,7 +2,7 @@ import { type Crash, labelPath } from '@cdl/core';
 import type { Examination } from './examine';
 import { commonRegion, type LabelRegion } from './labels';
 import { hasOutstandingWork, stalledFor } from './situation';
-import { countInFlight, describeExtent } from './suspects/regions';
+import { countInFlight, countUnmarked, describeExtent } from './suspects/regions';
 import type { Stop } from './suspects/stops';
 import { describeAs, listOf, plural, sentence } from './text';
 import type { Verdict } from './types/diagnosis';
@@ -53,7 +53,7 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
 
   if (stop.partial) return `in ${suspect} or in commands near it that are not listed`;
 
-  const count = countInFlight(stop) + stop.picks.filter(({ reason }) => reason === 'unmarked').length;
+  const count = countInFlight(stop) + countUnmarked(stop);
   const running = stop.picks.filter(({ reason }) => reason === 'in-flight');
   const labels = under(commonRegion(running.map(({ command }) => command)));
   return stop.precision === 'render-pass'
@@ -61,9 +61,12 @@ function describeStop(stop: Stop, first: Suspect | undefined): string {
     : `in one of ${plural(count, 'command')}, starting with ${suspect}`;
 }
 
+const hasStuckCommands = (stops: readonly Stop[]): boolean =>
+  stops.some(({ kind }) => kind !== 'not-started');
+
 /** A wait that cannot end, unless commands are stuck too: then it is more likely their consequence. */
 export function deadlockOf({ crash, stops, waitGraph }: Examination): WaitRoot | undefined {
-  const working = stops.some(({ kind }) => kind !== 'not-started');
+  const working = hasStuckCommands(stops);
   const [root] = waitGraph.roots;
   // What would have signalled it may be in the part that was cut off.
   return working || root?.kind === 'work' || crash.cutOff === 'queues' ? undefined : root;
@@ -92,8 +95,7 @@ function judgeStall(examination: Examination, where: string | undefined): Judgem
   const deadlock = deadlockOf(examination);
   if (deadlock) return { kind: 'semaphore-deadlock', summary: deadlock.explanation };
   // The rest of a wait, which would make this a deadlock, may be in the part that was cut off.
-  const unexplained = examination.stops.every(({ kind }) => kind === 'not-started');
-  if (crash.cutOff === 'queues' && unexplained) return judge('unknown', CUT_OFF);
+  if (crash.cutOff === 'queues' && !hasStuckCommands(examination.stops)) return judge('unknown', CUT_OFF);
   if (where && situation === 'unstated') return judge('hang', `the GPU hung or was lost ${where}`);
   const ms = stalledFor(crash, device);
   const time = ms ? ` for ${(ms / 1000).toFixed(1)} s` : '';

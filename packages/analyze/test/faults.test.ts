@@ -1,3 +1,4 @@
+import { formatHandle } from '@cdl/core';
 import { describe, expect, test } from 'vitest';
 import { diagnose } from '../src/index';
 import {
@@ -97,10 +98,9 @@ describe('a fault address', () => {
     const result = diagnose(
       crashOn([hungDispatch(undefined, [push])], { fault: writeAt(0x80_0010n), addressRanges: ranges }, lost),
     );
+    const { handle } = result.regions[0].executions[0].recording.commandBuffer;
     expect(findingsOf(result, 'faulted-resource').map(({ message }) => message)).toEqual([
-      expect.stringMatching(
-        /^vkCmdDispatch \(command 4 of command buffer \w+\) is given buffer "staging" through the address 0x0000000000800000 in its push constants at offset 8\.$/,
-      ),
+      `vkCmdDispatch (command 4 of command buffer ${formatHandle(handle)}) is given buffer "staging" through the address 0x0000000000800000 in its push constants at offset 8.`,
     ]);
   });
 

@@ -31,6 +31,10 @@ export function pushedAddress(
   return undefined;
 }
 
+function describeCommand({ name, id, owner }: ReplayedCommand): string {
+  return `${name} (command ${id} of ${describeObject(owner.execution.recording.commandBuffer)})`;
+}
+
 /** The commands before the first suspect on its queue that the markers call complete, nearest first. */
 function finishedBefore({ replay, suspects: [first] }: Investigation): ReplayedCommand[] {
   const queue = replay.devices
@@ -69,17 +73,15 @@ export const faultedResource: Analyzer = {
     for (const suspect of investigation.suspects.slice(0, MAX_COMMANDS)) {
       const link = suspect.reason !== 'waiting' && linkOf(suspect);
       if (!link) continue;
-      const buffer = describeObject(suspect.replayed.owner.execution.recording.commandBuffer);
-      const message = `${suspect.command.name} (command ${suspect.command.id} of ${buffer}) is given ${what} through ${link}.`;
+      const message = `${describeCommand(suspect.replayed)} is given ${what} through ${link}.`;
       yield { severity: 'info', message, suspect, objects };
       return;
     }
     for (const replayed of finishedBefore(investigation)) {
       const link = linkOf({ replayed, shaders: [] });
       if (!link) continue;
-      const buffer = describeObject(replayed.owner.execution.recording.commandBuffer);
       const message =
-        `No suspect is seen to be given ${what}, but ${replayed.name} (command ${replayed.id} of ${buffer}) is, ` +
+        `No suspect is seen to be given ${what}, but ${describeCommand(replayed)} is, ` +
         `through ${link}. It is marked complete, and markers can run on after a fault.`;
       yield { severity: 'warning', message, objects };
       return;

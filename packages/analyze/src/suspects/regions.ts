@@ -30,20 +30,24 @@ export const countInFlight = ({ picks }: Stop): number =>
   picks.filter(({ reason }) => reason === 'in-flight' || reason === 'waiting' || reason === 'unset-event')
     .length;
 
+export const countUnmarked = ({ picks }: Stop): number =>
+  picks.filter(({ reason }) => reason === 'unmarked').length;
+
 function explainWork(stop: Stop, unsplit: string | undefined): string {
   const witness = WITNESSES[stop.evidence];
   const first = stop.picks[0]?.command;
-  const count = plural(countInFlight(stop), 'command');
+  const inFlight = countInFlight(stop);
+  const count = plural(inFlight, 'command');
   let text = sentence(
     `${witness} leave ${count} in flight in ${describeExtent(stop)}, and any of them may be at fault`,
   );
-  const alone = !stop.partial && countInFlight(stop) === 1 && stop.picks[0]?.reason === 'in-flight';
+  const alone = !stop.partial && inFlight === 1 && stop.picks[0]?.reason === 'in-flight';
   if (first && (stop.precision === 'command' || alone)) {
     text = sentence(`${witness} leave one command in flight: ${describePlace(first)}`);
   } else if (stop.precision === 'render-pass') {
     text = sentence(`${witness} narrow this only to one render pass, so any of its ${count} may be at fault`);
   }
-  const unmarked = stop.picks.filter(({ reason }) => reason === 'unmarked').length;
+  const unmarked = countUnmarked(stop);
   if (unmarked > 0)
     text += ` No marker tells of ${plural(unmarked, 'more command')}, which may be at fault too.`;
   if (stop.partial) text += ' Other commands were in flight too, which are not listed.';

@@ -147,12 +147,9 @@ const isUnconfirmed = ({ execution }: ReplayedExecution): boolean =>
   execution.progress.state === 'maybe-complete';
 
 /** Markers that run on after a page fault go from one command buffer to the next, and seem to confirm it. */
-function withWorkRunOnFrom(
-  unconfirmed: readonly ReplayedExecution[],
-  steps: readonly Step[],
-): ReplayedExecution[] {
+function withWorkRunOnFrom(steps: readonly Step[]): ReplayedExecution[] {
   return steps
-    .filter((step) => step.executions.some((each) => unconfirmed.includes(each)))
+    .filter((step) => step.executions.some(isUnconfirmed))
     .flatMap((step) => step.executions.filter(({ execution }) => isFinished(execution.progress.state)));
 }
 
@@ -215,7 +212,7 @@ function stopsOfQueue(position: Position, positions: Positions, situation: Situa
 
   const unconfirmed = executions.filter(isUnconfirmed);
   const afterEnd = (): Stop[] => {
-    const suspect = situation === 'page-fault' ? withWorkRunOnFrom(unconfirmed, steps) : unconfirmed;
+    const suspect = situation === 'page-fault' ? withWorkRunOnFrom(steps) : unconfirmed;
     return located(afterEndStop(suspect, situation), unconfirmed.at(-1));
   };
   if (positions.blockers(position, frontier).length > 0) {

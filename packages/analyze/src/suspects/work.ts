@@ -1,11 +1,4 @@
-import {
-  asNumber,
-  asStruct,
-  type CommandKind,
-  isWork,
-  type ReplayedCommand,
-  type ReplayedExecution,
-} from '@cdl/core';
+import { asNumber, type CommandKind, isWork, type ReplayedCommand, type ReplayedExecution } from '@cdl/core';
 
 const WAITS: ReadonlySet<CommandKind> = new Set(['barrier', 'wait', 'event']);
 const PASS_EDGES: ReadonlySet<CommandKind> = new Set(['begin-pass', 'next-subpass', 'end-pass']);
@@ -53,7 +46,7 @@ const SUSPENDS_OR_RESUMES = 0x6;
 
 /** The parts of suspended render passes count as one. */
 function passOf({ renderPass }: ReplayedCommand): unknown {
-  const flags = asNumber(asStruct(renderPass?.info)?.flags) ?? 0;
+  const flags = asNumber(renderPass?.info?.flags) ?? 0;
   return flags & SUSPENDS_OR_RESUMES ? 'parts' : renderPass;
 }
 

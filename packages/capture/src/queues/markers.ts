@@ -73,9 +73,9 @@ function fromCore(marked: MarkedRecording, lastCompleted: number): Progress {
 }
 
 function fromAmd(marked: MarkedRecording, top: number, bottom: number): Progress {
-  if (top === 0 && bottom === 0)
-    return marked.flags & RecordingFlag.lateStart ? { ...unknown, evidence: 'amd' } : notStarted('amd');
-  if (bottom >= marked.lastWork) return finished(marked, 'amd', 'maybe-complete');
+  const silent = top === 0 && bottom === 0;
+  if (silent && !(marked.flags & RecordingFlag.lateStart)) return notStarted('amd');
+  if (!silent && bottom >= marked.lastWork) return finished(marked, 'amd', 'maybe-complete');
   const lastStarted = throughUnannounced(marked, Math.max(top, bottom));
-  return { state: 'in-flight', lastCompleted: bottom, lastStarted, evidence: 'amd' };
+  return { state: silent ? 'unknown' : 'in-flight', lastCompleted: bottom, lastStarted, evidence: 'amd' };
 }

@@ -3,7 +3,7 @@ import type { Progress } from '@cdl/core';
 import { Mark } from '../commands/recordings';
 import { groupBy } from '../format/contents';
 import type { Markers } from './markers';
-import { finished, hasStarted, isDone, nextMarked, notStarted, type Run, throughUnannounced } from './run';
+import { finished, hasStarted, isDone, nextMarked, notStarted, type Run } from './run';
 
 /** Reads each run's markers. `mayRun` are those that can have begun since the host last knew. */
 export function readMarkers(markers: Markers, runs: readonly Run[], mayRun: readonly Run[] = runs): void {
@@ -27,14 +27,15 @@ function isAtTail(run: Run): boolean {
   return evidence === 'core' ? !awaitsMarker(run) : evidence === 'amd' && lastStarted >= run.marked.lastWork;
 }
 
-/** A run that resumes a render pass has no marker ahead of that, so only the one before it tells if it has begun. */
+/** A run wholly inside a suspended render pass has no marker, so only the one before it tells if it has begun. */
 function afterPrevious({ marked, progress }: Run, previous: Run | undefined): Progress {
-  const inFlight = { state: 'in-flight', lastCompleted: 0 } as const;
-  if (progress.evidence === 'amd') {
-    return { ...inFlight, lastStarted: throughUnannounced(marked, 0), evidence: 'amd' };
-  }
   if (marked.markerPage !== 0 || !previous || !isAtTail(previous)) return progress;
-  return { ...inFlight, lastStarted: marked.count, evidence: previous.progress.evidence };
+  return {
+    state: 'in-flight',
+    lastCompleted: 0,
+    lastStarted: marked.count,
+    evidence: previous.progress.evidence,
+  };
 }
 
 export interface Order {
